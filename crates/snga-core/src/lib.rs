@@ -1,0 +1,1 @@
+//! ASNG over any exponential family and any weighting.
