@@ -1,0 +1,131 @@
+//! What can be wrong with a space, or with a point of it.
+
+use crate::{Choice, Space};
+
+/// What is wrong with a space, or with a point of it.
+///
+/// In a space without names, a variable is called `x[0]`, `x[1]` and so on.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each message documents its variant")]
+pub enum SpaceError {
+    #[error("the space is empty; it needs at least one parameter")]
+    Empty,
+    #[error(
+        "the space has {count} variables; the limit is {}",
+        Space::MAX_VARIABLES
+    )]
+    TooManyVariables { count: usize },
+    #[error("a parameter has an empty name")]
+    EmptyName,
+    #[error("`{name}` is named twice")]
+    RepeatedName { name: String },
+    #[error("`{name}` is not a parameter")]
+    UnknownName { name: String },
+    #[error("`{name}` has no choices")]
+    NoChoices { name: String },
+    #[error(
+        "`{name}` has more than {} choices, which is the limit",
+        Space::MAX_CHOICES
+    )]
+    TooManyChoices { name: String },
+    #[error(
+        "the space has {count} choices in all; the limit is {}",
+        Space::MAX_TOTAL_CHOICES
+    )]
+    TooManyChoicesInAll { count: u64 },
+    #[error("`{name}` has the choice {} twice", choice.quoted())]
+    RepeatedChoice { name: String, choice: Choice },
+    #[error("`{name}` has NaN as a choice, which equals nothing; use null or a string")]
+    NanChoice { name: String },
+    #[error("{} is not a choice of `{name}`", choice.quoted())]
+    UnknownChoice { name: String, choice: Choice },
+    #[error("the condition on `{name}` lists no choice of `{parent}`, so it could never hold")]
+    EmptyCondition { name: String, parent: String },
+    #[error("the conditions form a cycle: `{}`", names.join("` depends on `"))]
+    Cycle { names: Vec<String> },
+    #[error("a forbidden combination or a count names no parameter")]
+    EmptyRule,
+    #[error("`{name}` is in a count, so it needs exactly two choices: off and on")]
+    NotOnOff { name: String },
+    #[error(
+        "the space has no valid point: it needs between {min} and {max} of {size} to be on, in the count that starts with `{name}`"
+    )]
+    ImpossibleCount {
+        name: String,
+        min: usize,
+        max: usize,
+        size: usize,
+    },
+    #[error(
+        "the space has no valid point: nothing meets all the rules on {}",
+        list(names)
+    )]
+    NoValidPoint { names: Vec<String> },
+    #[error(
+        "a bounded search found no valid point: the rules on {} allow none, or too few to find; relax them",
+        list(names)
+    )]
+    TooConstrained { names: Vec<String> },
+    #[error("the point has {found} values, but the space has {expected} variables")]
+    WrongLength { expected: usize, found: usize },
+    #[error("the point gives `{name}` the index {index}, but it has only {count} choices")]
+    IndexOutOfRange {
+        name: String,
+        index: u16,
+        count: u16,
+    },
+    #[error("the point has no value for `{name}`")]
+    MissingValue { name: String },
+    #[error("the point has the forbidden combination {combination}")]
+    Forbidden { combination: String },
+    #[error(
+        "the point has {found} on, but between {min} and {max} must be, in the count that starts with `{name}`"
+    )]
+    WrongCount {
+        name: String,
+        min: usize,
+        max: usize,
+        found: usize,
+    },
+}
+
+impl SpaceError {
+    /// The parameter that the error is about, or the first of several.
+    pub fn parameter(&self) -> Option<&str> {
+        match self {
+            Self::RepeatedName { name }
+            | Self::UnknownName { name }
+            | Self::NoChoices { name }
+            | Self::TooManyChoices { name }
+            | Self::RepeatedChoice { name, .. }
+            | Self::NanChoice { name }
+            | Self::UnknownChoice { name, .. }
+            | Self::EmptyCondition { name, .. }
+            | Self::NotOnOff { name }
+            | Self::ImpossibleCount { name, .. }
+            | Self::IndexOutOfRange { name, .. }
+            | Self::MissingValue { name }
+            | Self::WrongCount { name, .. } => Some(name),
+            Self::Cycle { names }
+            | Self::NoValidPoint { names }
+            | Self::TooConstrained { names } => names.first().map(String::as_str),
+            Self::Empty
+            | Self::TooManyVariables { .. }
+            | Self::TooManyChoicesInAll { .. }
+            | Self::EmptyName
+            | Self::EmptyRule
+            | Self::WrongLength { .. }
+            | Self::Forbidden { .. } => None,
+        }
+    }
+}
+
+fn list(names: &[String]) -> String {
+    const SHOWN: usize = 8;
+    let shown = names[..names.len().min(SHOWN)].join("`, `");
+    match names.len().saturating_sub(SHOWN) {
+        0 => format!("`{shown}`"),
+        rest => format!("`{shown}` and {rest} more"),
+    }
+}

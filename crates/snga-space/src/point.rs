@@ -1,0 +1,181 @@
+//! A valid point of a space, and the checks that make one.
+
+use std::fmt;
+use std::ops::Index;
+
+use crate::rules::Activity;
+use crate::{Choice, Space, SpaceError};
+
+/// One choice for each variable of a space, meeting all its rules.
+#[derive(Clone)]
+pub struct Point {
+    space: Space,
+    x: Vec<u16>,
+    activity: Activity,
+}
+
+impl Point {
+    /// The index of each variable's choice. An inactive parameter has 0.
+    pub fn x(&self) -> &[u16] {
+        &self.x
+    }
+
+    /// The active parameters and their choices, in order. None in a space without names.
+    pub fn params(&self) -> impl Iterator<Item = (&str, &Choice)> {
+        let parameters = self.space.parameters().iter().enumerate();
+        parameters
+            .filter_map(|(variable, parameter)| Some((parameter.name(), self.choice(variable)?)))
+    }
+
+    /// The choice of a parameter, unless it is inactive or there is none of that name.
+    pub fn get(&self, name: &str) -> Option<&Choice> {
+        self.choice(self.space.position(name)?)
+    }
+
+    /// Whether the variable at this position counts, which it does when its conditions hold.
+    pub fn is_active(&self, variable: usize) -> bool {
+        variable < self.x.len() && self.activity.contains(variable)
+    }
+
+    /// The space that the point belongs to.
+    pub fn space(&self) -> &Space {
+        &self.space
+    }
+
+    fn choice(&self, variable: usize) -> Option<&Choice> {
+        let choices = self.space.parameters()[variable].choices();
+        self.is_active(variable)
+            .then(|| &choices[usize::from(self.x[variable])])
+    }
+
+    fn check_rules(self) -> Result<Self, SpaceError> {
+        let (rules, names) = (self.space.rules(), self.space.names());
+        for terms in &rules.forbidden {
+            if terms.iter().all(|term| term.holds(&self.x, &self.activity)) {
+                let values = terms.iter().filter_map(|term| {
+                    Some(format!(
+                        "{}={}",
+                        names.name(term.variable),
+                        self.choice(term.variable)?
+                    ))
+                });
+                return Err(SpaceError::Forbidden {
+                    combination: values.collect::<Vec<_>>().join(", "),
+                });
+            }
+        }
+        for count in &rules.counts {
+            let (min, max, found) = (count.min, count.max, count.found(&self.x, &self.activity));
+            if !(min..=max).contains(&found) {
+                return Err(SpaceError::WrongCount {
+                    name: names.name(count.members[0].0),
+                    min,
+                    max,
+                    found,
+                });
+            }
+        }
+        Ok(self)
+    }
+}
+
+impl Space {
+    /// The point with these choice indices, if it is valid. Those of inactive parameters become 0.
+    pub fn point(&self, x: &[u16]) -> Result<Point, SpaceError> {
+        if x.len() != self.dimension() {
+            return Err(SpaceError::WrongLength {
+                expected: self.dimension(),
+                found: x.len(),
+            });
+        }
+        let point = self.trusted_point(x.to_vec());
+        for (variable, (&index, &count)) in point.x.iter().zip(self.choice_counts()).enumerate() {
+            if index >= count {
+                return Err(SpaceError::IndexOutOfRange {
+                    name: self.names().name(variable),
+                    index,
+                    count,
+                });
+            }
+        }
+        point.check_rules()
+    }
+
+    /// The point with these choices, if it is valid. Constants and inactive parameters may be
+    /// left out.
+    pub fn point_from_params(
+        &self,
+        params: impl IntoIterator<Item = (impl AsRef<str>, Choice)>,
+    ) -> Result<Point, SpaceError> {
+        let mut x = vec![0; self.dimension()];
+        let mut given = vec![false; self.dimension()];
+        for (name, choice) in params {
+            let (position, parameter) = self.names().find(name.as_ref())?;
+            if std::mem::replace(&mut given[position], true) {
+                return Err(SpaceError::RepeatedName {
+                    name: parameter.name().to_owned(),
+                });
+            }
+            x[position] = parameter.index_of(&choice)?;
+        }
+        let point = self.trusted_point(x);
+        let missing = |&v: &usize| !given[v] && self.choice_counts()[v] > 1 && point.is_active(v);
+        match (0..self.dimension()).find(missing) {
+            Some(variable) => Err(SpaceError::MissingValue {
+                name: self.names().name(variable),
+            }),
+            None => point.check_rules(),
+        }
+    }
+
+    /// A point from indices that are known to be valid.
+    #[doc(hidden)]
+    pub fn trusted_point(&self, mut x: Vec<u16>) -> Point {
+        let activity = self.rules().activity(&x);
+        activity.clear_inactive(&mut x);
+        Point {
+            space: self.clone(),
+            x,
+            activity,
+        }
+    }
+}
+
+/// Like [`Point::get`], but panics if the parameter is inactive or unknown, as a map does.
+impl Index<&str> for Point {
+    type Output = Choice;
+
+    fn index(&self, name: &str) -> &Choice {
+        match self.get(name) {
+            Some(choice) => choice,
+            None => panic!("the point has no active parameter `{name}`"),
+        }
+    }
+}
+
+impl PartialEq for Point {
+    fn eq(&self, other: &Self) -> bool {
+        self.x == other.x && self.space == other.space
+    }
+}
+
+impl Eq for Point {}
+
+/// `level=O2, unroll=true`, or the list of indices in a space without names.
+impl fmt::Display for Point {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.space.is_named() {
+            return write!(f, "{:?}", self.x);
+        }
+        for (place, (name, choice)) in self.params().enumerate() {
+            write!(f, "{}{name}={choice}", if place == 0 { "" } else { ", " })?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Point {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Point({self})")
+    }
+}

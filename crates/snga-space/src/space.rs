@@ -1,0 +1,295 @@
+//! The space: its variables, its rules, and what a search needs of them.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use rand::Rng;
+
+use crate::block::{Block, Unsolved};
+use crate::{Count, OutOfWork, Parameter, Rules, SpaceBuilder, SpaceError};
+
+/// The points that a search may try. It always has at least one, and is cheap to clone.
+#[derive(Clone)]
+pub struct Space(Arc<Inner>);
+
+struct Inner {
+    choice_counts: Vec<u16>,
+    names: Names,
+    rules: Rules,
+    blocks: Vec<Block>,
+    /// The variables that have several choices and are in no rule.
+    free: Vec<u32>,
+}
+
+/// Empty in a space without names.
+#[derive(Default)]
+pub(crate) struct Names {
+    pub parameters: Vec<Parameter>,
+    pub positions: HashMap<String, usize>,
+}
+
+impl Names {
+    pub fn name(&self, variable: usize) -> String {
+        match self.parameters.get(variable) {
+            Some(parameter) => parameter.name().to_owned(),
+            None => format!("x[{variable}]"),
+        }
+    }
+
+    pub fn find(&self, name: &str) -> Result<(usize, &Parameter), SpaceError> {
+        match self.positions.get(name) {
+            Some(&position) => Ok((position, &self.parameters[position])),
+            None => Err(SpaceError::UnknownName {
+                name: name.to_owned(),
+            }),
+        }
+    }
+}
+
+impl Space {
+    /// The most variables that a space may have.
+    pub const MAX_VARIABLES: usize = 1_000_000;
+    /// The most choices that one variable may have.
+    pub const MAX_CHOICES: usize = 65_535;
+    /// The most choices that all the variables together may have.
+    pub const MAX_TOTAL_CHOICES: usize = 10_000_000;
+
+    /// `dimension` variables that are each 0 or 1.
+    pub fn bits(dimension: usize) -> Result<Self, SpaceError> {
+        check_dimension(dimension)?;
+        Self::new(vec![2; dimension], Names::default(), Rules::default())
+    }
+
+    /// Bits of which a number in `ones` are 1: `10..=10` asks for exactly ten.
+    pub fn bits_with_ones(
+        dimension: usize,
+        ones: RangeInclusive<usize>,
+    ) -> Result<Self, SpaceError> {
+        check_dimension(dimension)?;
+        let members = (0..dimension).map(|variable| (variable, 1)).collect();
+        let counts = vec![Count {
+            members,
+            min: *ones.start(),
+            max: *ones.end(),
+        }];
+        Self::new(
+            vec![2; dimension],
+            Names::default(),
+            Rules {
+                counts,
+                ..Rules::default()
+            },
+        )
+    }
+
+    /// Variables without names, with the given numbers of choices.
+    pub fn categorical(choice_counts: &[usize]) -> Result<Self, SpaceError> {
+        check_dimension(choice_counts.len())?;
+        let names = Names::default();
+        let counts =
+            choice_counts
+                .iter()
+                .enumerate()
+                .map(|(variable, &count)| match u16::try_from(count) {
+                    Ok(0) => Err(SpaceError::NoChoices {
+                        name: names.name(variable),
+                    }),
+                    Ok(count) => Ok(count),
+                    Err(_) => Err(SpaceError::TooManyChoices {
+                        name: names.name(variable),
+                    }),
+                });
+        Self::new(counts.collect::<Result<_, _>>()?, names, Rules::default())
+    }
+
+    /// Starts a space of named parameters.
+    pub fn builder() -> SpaceBuilder {
+        SpaceBuilder::default()
+    }
+
+    pub(crate) fn new(
+        choice_counts: Vec<u16>,
+        names: Names,
+        mut rules: Rules,
+    ) -> Result<Self, SpaceError> {
+        let total: u64 = choice_counts.iter().map(|&count| u64::from(count)).sum();
+        if total > Self::MAX_TOTAL_CHOICES as u64 {
+            return Err(SpaceError::TooManyChoicesInAll { count: total });
+        }
+        for count in &mut rules.counts {
+            let (min, max, size) = (count.min, count.max, count.members.len());
+            count.max = max.min(size);
+            if min > count.max {
+                let name = names.name(count.members[0].0);
+                return Err(SpaceError::ImpossibleCount {
+                    name,
+                    min,
+                    max,
+                    size,
+                });
+            }
+        }
+        let named = |variables: Vec<usize>| variables.into_iter().map(|v| names.name(v)).collect();
+        rules
+            .sort(choice_counts.len())
+            .map_err(|cycle| SpaceError::Cycle {
+                names: named(cycle),
+            })?;
+        let (blocks, free) =
+            Block::split(&rules, &choice_counts).map_err(|unsolved| match unsolved {
+                Unsolved::Impossible(variables) => SpaceError::NoValidPoint {
+                    names: named(variables),
+                },
+                Unsolved::OutOfWork(variables) => SpaceError::TooConstrained {
+                    names: named(variables),
+                },
+            })?;
+        Ok(Self(Arc::new(Inner {
+            choice_counts,
+            names,
+            rules,
+            blocks,
+            free,
+        })))
+    }
+
+    /// The number of variables, constants included.
+    pub fn dimension(&self) -> usize {
+        self.0.choice_counts.len()
+    }
+
+    /// Each variable's number of choices.
+    pub fn choice_counts(&self) -> &[u16] {
+        &self.0.choice_counts
+    }
+
+    /// Whether the space came from [`Space::builder`].
+    pub fn is_named(&self) -> bool {
+        !self.parameters().is_empty()
+    }
+
+    /// The parameters in the order given; none in a space without names.
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.0.names.parameters
+    }
+
+    /// The place of a parameter in [`Space::parameters`], and in a point's indices.
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.0.names.positions.get(name).copied()
+    }
+
+    /// Whether a parameter can be inactive.
+    pub fn has_conditions(&self) -> bool {
+        !self.0.rules.conditions.is_empty()
+    }
+
+    pub(crate) fn names(&self) -> &Names {
+        &self.0.names
+    }
+}
+
+/// What a search needs. Every `x` holds one index in range for each variable.
+#[doc(hidden)]
+impl Space {
+    pub fn rules(&self) -> &Rules {
+        &self.0.rules
+    }
+
+    /// Overwrites the index of every inactive variable with `marker`.
+    pub fn mark_inactive(&self, x: &mut [u16], marker: u16) {
+        let activity = self.rules().activity(x);
+        for condition in &self.rules().conditions {
+            if !activity.contains(condition.variable) {
+                x[condition.variable] = marker;
+            }
+        }
+    }
+
+    /// For each variable in a count, how often a typical valid point gives it the index 1.
+    pub fn implied_shares(&self) -> Vec<(usize, f64)> {
+        let mut shares = std::collections::BTreeMap::new();
+        for count in &self.rules().counts {
+            let share = count.share();
+            for &(variable, on) in &count.members {
+                let share = if on == 1 { share } else { 1.0 - share };
+                // Of several counts, the strictest decides.
+                let kept: &mut f64 = shares.entry(variable).or_insert(share);
+                if (share - 0.5).abs() > (*kept - 0.5).abs() {
+                    *kept = share;
+                }
+            }
+        }
+        shares.into_iter().collect()
+    }
+
+    /// Turns `x` into a valid point near it, with 0 for what is inactive. Where a value must
+    /// change, `preference(variable, choice)`, a probability, decides which one and to what.
+    pub fn repair(&self, x: &mut [u16], rng: &mut dyn Rng, preference: impl Fn(usize, u16) -> f64) {
+        let activity = self.rules().activity(x);
+        for block in &self.0.blocks {
+            block.repair(x, &activity, rng, &preference);
+        }
+        self.rules().activity(x).clear_inactive(x);
+    }
+
+    /// The start of an enumeration of the valid points.
+    pub fn first_valid(&self) -> Vec<u16> {
+        let mut x = vec![0; self.dimension()];
+        self.0.blocks.iter().for_each(|block| block.reset(&mut x));
+        x
+    }
+
+    /// Moves a valid point on to the next. After the last it returns false.
+    pub fn next_valid(&self, x: &mut [u16]) -> Result<bool, OutOfWork> {
+        for &variable in &self.0.free {
+            let index = &mut x[variable as usize];
+            *index = (*index + 1) % self.0.choice_counts[variable as usize];
+            if *index > 0 {
+                return Ok(true);
+            }
+        }
+        let activity = self.rules().activity(x);
+        for block in &self.0.blocks {
+            if block.advance(x, &activity)? {
+                return Ok(true);
+            }
+            block.reset(x);
+        }
+        Ok(false)
+    }
+}
+
+pub(crate) fn check_dimension(count: usize) -> Result<(), SpaceError> {
+    match count {
+        0 => Err(SpaceError::Empty),
+        1..=Space::MAX_VARIABLES => Ok(()),
+        _ => Err(SpaceError::TooManyVariables { count }),
+    }
+}
+
+/// Equal spaces have the same variables in the same order, and the same rules in any order.
+impl PartialEq for Space {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.choice_counts() == other.choice_counts()
+                && self.parameters() == other.parameters()
+                && self.rules() == other.rules())
+    }
+}
+
+impl Eq for Space {}
+
+impl fmt::Debug for Space {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rules = self.rules();
+        f.debug_struct("Space")
+            .field("dimension", &self.dimension())
+            .field("named", &self.is_named())
+            .field("conditions", &rules.conditions.len())
+            .field("forbidden", &rules.forbidden.len())
+            .field("counts", &rules.counts.len())
+            .finish()
+    }
+}
