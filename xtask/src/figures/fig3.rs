@@ -1,0 +1,34 @@
+//! The learning rate of ASNG and WA-ASNG. The paper's caption has λ = 100 and its text λ = 50.
+
+use anyhow::Result;
+
+use super::{MORE, Report, step_size};
+use crate::claim::Claim;
+use crate::lab::Lab;
+use crate::methods::{ASNG, WA_ASNG};
+use crate::plot::Picture;
+use crate::trial::Function::{BinVal, LeadingOnes};
+
+pub fn make(lab: &Lab) -> Result<Report> {
+    let results = lab.run(
+        &[ASNG, WA_ASNG],
+        &lab.plan.largest(&[BinVal, LeadingOnes], &[50, 100]),
+    )?;
+    let typical = lab.typical(&results)?;
+    let claims = vec![Claim::new(
+        "On BinVal and LeadingOnes, WA-ASNG keeps a higher learning rate than ASNG",
+        "δ averaged over a run, median of WA-ASNG ÷ median of ASNG,",
+        MORE,
+        results.ratios(WA_ASNG, &[ASNG], step_size::mean, |_| true),
+    )];
+    let picture = Picture {
+        title: "The learning rate in a typical trial".into(),
+        columns: 2,
+        panels: step_size::panels(&typical),
+    };
+    Ok(Report {
+        picture,
+        table: step_size::table(&typical),
+        claims,
+    })
+}
