@@ -29,7 +29,7 @@ impl Plan {
     }
 
     pub fn quick(first_seed: u64) -> Self {
-        let (dimensions, noise_variances) = (&[25, 50, 100], &[1.0, 1e1, 1e2, 1e3]);
+        let (dimensions, noise_variances) = (&[80, 100, 120], &[1.0, 1e1, 1e2, 1e3]);
         Self {
             dimensions,
             noise_variances,

@@ -1,7 +1,7 @@
 //! Finished trials, and the statistics taken of them.
 
 use crate::statistics::{self, Estimate};
-use crate::trial::{Method, Record, Setting, Task};
+use crate::trial::{Method, Moment, Record, Setting, Task};
 
 /// The trials of one setting, in the order of their seeds.
 pub struct Trials {
@@ -59,6 +59,16 @@ fn sp1(evaluations_if_successful: &[Option<u64>]) -> f64 {
     }
     let mean = evaluations_if_successful.iter().flatten().sum::<u64>() as f64 / successes;
     mean / (successes / evaluations_if_successful.len() as f64)
+}
+
+impl Record {
+    /// The last moment recorded within `evaluations`, which cover at least one generation.
+    pub fn at(&self, evaluations: u64) -> &Moment {
+        &self.course[self
+            .course
+            .partition_point(|moment| moment.evaluations <= evaluations)
+            - 1]
+    }
 }
 
 pub struct Results(pub Vec<Trials>);

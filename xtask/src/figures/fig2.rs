@@ -12,7 +12,7 @@ use crate::results::Trials;
 use crate::statistics::quartiles;
 use crate::table::{Table, number};
 use crate::trial::Function::OneMax;
-use crate::trial::Record;
+use crate::trial::{Moment, Record};
 
 /// The mean of θ at which a run counts as converged.
 const CONVERGED: f64 = 0.9;
@@ -44,7 +44,7 @@ pub fn make(lab: &Lab) -> Result<Report> {
         let task = group[0].setting.task;
         Panel {
             title: format!("{}, λ = {}", task.function.label(), task.population),
-            x: Axis::log("Evaluations").shared(),
+            x: Axis::log("Evaluations"),
             y: Axis::linear("Mean of θ").shared(),
             series: group.iter().map(&mut line).collect(),
         }
@@ -92,28 +92,23 @@ fn course(trials: &Trials) -> impl Iterator<Item = (u64, [f64; 3])> {
         .max_by_key(|record| record.evaluations);
     longest
         .into_iter()
-        .flat_map(|record| &record.mean_theta)
-        .map(|&(evaluations, _)| {
-            let latest = |record: &Record| {
-                let seen = record
-                    .mean_theta
-                    .partition_point(|&(at, _)| at <= evaluations);
-                record.mean_theta[seen - 1].1
-            };
-            (evaluations, quartiles(&trials.each(latest)))
+        .flat_map(|record| &record.course)
+        .map(|&Moment { evaluations, .. }| {
+            (
+                evaluations,
+                quartiles(&trials.each(|record| record.at(evaluations).mean_theta)),
+            )
         })
 }
 
 /// Interpolated between the recorded moments. A trial that ends sooner counts in full.
 fn evaluations_to_converge(record: &Record) -> f64 {
     let crossing = record
-        .mean_theta
+        .course
         .array_windows()
-        .find(|[_, (_, after)]| *after >= CONVERGED);
-    crossing.map_or(
-        record.evaluations as f64,
-        |&[(from, before), (to, after)]| {
-            from as f64 + (to - from) as f64 * (CONVERGED - before) / (after - before)
-        },
-    )
+        .find(|[_, after]| after.mean_theta >= CONVERGED);
+    crossing.map_or(record.evaluations as f64, |[before, after]| {
+        let share = (CONVERGED - before.mean_theta) / (after.mean_theta - before.mean_theta);
+        before.evaluations as f64 + share * (after.evaluations - before.evaluations) as f64
+    })
 }

@@ -17,9 +17,14 @@ pub fn make(lab: &Lab) -> Result<Report> {
     let typical = lab.typical(&results)?;
     let claims = vec![Claim::new(
         "On BinVal and LeadingOnes, WA-ASNG keeps a higher learning rate than ASNG",
-        "δ averaged over a run, median of WA-ASNG ÷ median of ASNG,",
+        "Mean δ of WA-ASNG ÷ ASNG's",
         MORE,
-        results.ratios(WA_ASNG, &[ASNG], step_size::mean, |_| true),
+        results.ratios(
+            WA_ASNG,
+            &[ASNG],
+            |trials| step_size::mean(&results, trials),
+            |_| true,
+        ),
     )];
     let picture = Picture {
         title: "The learning rate in a typical trial".into(),

@@ -99,7 +99,7 @@ fn panel(trial: &Typical) -> Panel {
     };
     Panel {
         title: format!("{}, λ = {}", trial.setting.method.label(), task.population),
-        x: Axis::linear("Evaluations"),
+        x: Axis::linear("Evaluations").shared(),
         y: Axis::linear("θ"),
         series: (0..task.dimension).map(curve).collect(),
     }

@@ -14,12 +14,12 @@ pub fn make(lab: &Lab) -> Result<Report> {
     let typical = lab.typical(&results)?;
     let claims = vec![Claim::new(
         "On OneMax, linear weights keep the highest learning rate",
-        "δ averaged over a run, median with linear weights ÷ median of each other method,",
+        "Mean δ with linear weights ÷ that of each other method",
         MORE,
         results.ratios(
             LINEAR,
             &[ASNG, CMA, CMA_NORMALIZED, WA_ASNG],
-            step_size::mean,
+            |trials| step_size::mean(&results, trials),
             |_| true,
         ),
     )];

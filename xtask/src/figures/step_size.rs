@@ -2,7 +2,7 @@
 
 use crate::lab::Typical;
 use crate::plot::{Axis, Panel, Point, Series};
-use crate::results::Trials;
+use crate::results::{Results, Trials};
 use crate::statistics::Estimate;
 use crate::table::{Table, number};
 
@@ -22,7 +22,7 @@ pub fn panels(trials: &[Typical]) -> Vec<Panel> {
     let panel = |trials: &[Typical]| Panel {
         title: trials[0].setting.task.label(),
         x: Axis::linear("Evaluations"),
-        y: Axis::log("Learning rate δ").shared(),
+        y: Axis::linear("Learning rate δ").shared(),
         series: trials.iter().map(line).collect(),
     };
     trials
@@ -48,7 +48,20 @@ pub fn table(trials: &[Typical]) -> Table {
     table
 }
 
-/// The median over all trials, not just the typical one, of δ's mean over a run.
-pub fn mean(trials: &Trials) -> Estimate {
-    trials.median_of(|record| record.mean_step_size)
+/// The median over all the `trials`, not just the typical one, of δ's mean.
+///
+/// δ starts low, so a mean over a whole run would favour the slower method. It is taken over the
+/// evaluations that every trial of every method on that task lasted.
+pub fn mean(results: &Results, trials: &Trials) -> Estimate {
+    let rivals = results
+        .0
+        .iter()
+        .filter(|other| other.setting.task == trials.setting.task);
+    let shortest = rivals
+        .flat_map(|other| &other.records)
+        .map(|record| record.evaluations)
+        .min();
+    // Just before the end, where the shortest trial has a moment that the others lack.
+    let span = shortest.unwrap_or(u64::MAX) - 1;
+    trials.median_of(|record| record.at(span).mean_step_size)
 }

@@ -2,15 +2,22 @@
 
 use std::ops::Range;
 
-use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
+use plotters::coord::ranged1d::{
+    BoldPoints, KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter,
+};
 use plotters::coord::types::RangedCoordf64;
+
+use super::font;
+
+/// The most labels on a linear axis.
+pub(super) const TICKS: usize = 7;
 
 /// What an axis shows. Its range comes from the data.
 #[derive(Clone, PartialEq)]
 pub struct Axis {
     pub(super) label: String,
     logarithmic: bool,
-    /// Panels in a row whose axes are equal and `shared` get one range.
+    /// Equal `shared` axes get one range: y axes along a row of panels, x axes down a column.
     pub(super) shared: bool,
 }
 
@@ -91,6 +98,16 @@ impl Scale {
             .collect()
     }
 
+    /// The room that the longest of its labels takes at the given size.
+    pub(super) fn label_width(&self, size: f64) -> i32 {
+        let ticks = self.key_points(BoldPoints(TICKS));
+        ticks
+            .iter()
+            .map(|tick| font::width(&self.format_ext(tick), size))
+            .max()
+            .unwrap_or(0)
+    }
+
     fn labels_only_powers(&self) -> bool {
         self.logarithmic && self.end - self.start > 2.0
     }
@@ -144,7 +161,6 @@ fn superscript(digit_or_sign: char) -> char {
 
 #[cfg(test)]
 mod tests {
-    use plotters::coord::ranged1d::BoldPoints;
 
     use super::*;
 

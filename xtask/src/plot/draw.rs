@@ -1,6 +1,8 @@
 //! Lays a picture out: title, caption, legend, then the panels. The legend has a strip of its own,
 //! so it never covers data.
 
+use std::ops::{Div, Rem};
+
 use anyhow::{Result, anyhow};
 use plotters::coord::Shift;
 use plotters::prelude::{
@@ -10,10 +12,10 @@ use plotters::prelude::{
 use plotters_backend::BackendCoord;
 use plotters_backend::text_anchor::{HPos, Pos, VPos};
 
-use super::axis::Scale;
+use super::axis::{Scale, TICKS};
 use super::canvas::Canvas;
 use super::notes::{Rectangle, Room};
-use super::{Panel, Picture, Point, Series, Style, font};
+use super::{Axis, Panel, Picture, Series, Style, font};
 
 // Lengths are in the canvas's units, four to a pixel.
 const WIDTH: i32 = 3600;
@@ -30,7 +32,7 @@ type Area<'a> = DrawingArea<&'a mut Canvas, Shift>;
 
 pub fn picture(picture: &Picture, caption: &str) -> Result<Canvas> {
     let legend = legend_lines(picture);
-    let head = BORDER + LINE * (2 + legend.len() as i32) + LINE / 4;
+    let head = BORDER + LINE * (2 + legend.len() as i32);
     let rows = picture.panels.len().div_ceil(picture.columns);
     let row_height =
         (WIDTH / picture.columns as i32 * 9 / 10).min(if rows > 1 { 1000 } else { 1250 });
@@ -55,15 +57,17 @@ pub fn picture(picture: &Picture, caption: &str) -> Result<Canvas> {
         let cells = root
             .margin(head, BORDER, BORDER, BORDER)
             .split_evenly((rows, picture.columns));
-        for (row, cells) in picture
-            .panels
-            .chunks(picture.columns)
-            .zip(cells.chunks(picture.columns))
-        {
-            for (panel, cell) in row.iter().zip(cells) {
-                draw_panel(&root, cell, panel, scales(panel, row))
-                    .map_err(|error| anyhow!("cannot draw the panel {:?}: {error}", panel.title))?;
-            }
+        let scales: Vec<_> = (0..picture.panels.len())
+            .map(|index| scales(picture, index))
+            .collect();
+        let widest_label = scales
+            .iter()
+            .map(|(_, y)| y.label_width(TICK_SIZE))
+            .max()
+            .unwrap_or(0);
+        for ((panel, cell), scales) in picture.panels.iter().zip(&cells).zip(scales) {
+            draw_panel(&root, cell, panel, scales, widest_label)
+                .map_err(|error| anyhow!("cannot draw the panel {:?}: {error}", panel.title))?;
         }
     }
     Ok(canvas)
@@ -119,19 +123,26 @@ fn draw_legend_line(root: &Area, entries: &[Entry], (middle, y): BackendCoord) -
     Ok(())
 }
 
-fn points(panel: &Panel) -> impl Iterator<Item = &Point> {
-    panel.series.iter().flat_map(|series| &series.points)
-}
-
-fn scales(panel: &Panel, row: &[Panel]) -> (Scale, Scale) {
-    let sharing = |axis: fn(&Panel) -> &super::Axis| {
-        row.iter()
-            .filter(move |other| {
-                std::ptr::eq(*other, panel) || (axis(panel).shared && axis(other) == axis(panel))
-            })
-            .flat_map(points)
+/// The x and y scales of the panel at `index`.
+fn scales(picture: &Picture, index: usize) -> (Scale, Scale) {
+    let Picture {
+        panels, columns, ..
+    } = picture;
+    let panel = &panels[index];
+    let points_sharing = |axis: fn(&Panel) -> &Axis, line: fn(usize, usize) -> usize| {
+        let shares = move |&(other, other_panel): &(usize, &Panel)| {
+            let is_in_line = line(other, *columns) == line(index, *columns);
+            other == index || (axis(panel).shared && is_in_line && axis(other_panel) == axis(panel))
+        };
+        let series = panels
+            .iter()
+            .enumerate()
+            .filter(shares)
+            .flat_map(|(_, panel)| &panel.series);
+        series.flat_map(|series| &series.points)
     };
-    let heights = sharing(|panel| &panel.y).flat_map(|point| {
+    let xs = points_sharing(|panel| &panel.x, usize::rem).map(|point| point.x);
+    let ys = points_sharing(|panel| &panel.y, usize::div).flat_map(|point| {
         let (lower, upper) = point.band.unwrap_or((point.y, point.y));
         [point.y, lower, upper]
     });
@@ -144,25 +155,26 @@ fn scales(panel: &Panel, row: &[Panel]) -> (Scale, Scale) {
     } else {
         (0.01, 0.04)
     };
-    (
-        panel
-            .x
-            .fit(sharing(|panel| &panel.x).map(|point| point.x), x_room),
-        panel.y.fit(heights, y_room),
-    )
+    (panel.x.fit(xs, x_room), panel.y.fit(ys, y_room))
 }
 
-fn draw_panel(root: &Area, cell: &Area, panel: &Panel, (x, y): (Scale, Scale)) -> Result<()> {
+fn draw_panel(
+    root: &Area,
+    cell: &Area,
+    panel: &Panel,
+    (x, y): (Scale, Scale),
+    widest_label: i32,
+) -> Result<()> {
     let mut chart = ChartBuilder::on(cell)
-        .margin_top(LINE + LINE / 4)
-        .margin_right(BORDER)
-        .x_label_area_size(130)
-        .y_label_area_size(200)
+        .margin_top(LINE + LINE / 2)
+        .margin_right(BORDER + BORDER / 2)
+        .x_label_area_size(122)
+        .y_label_area_size(widest_label + 90)
         .build_cartesian_2d(x, y)?;
     chart
         .configure_mesh()
-        .x_labels(7)
-        .y_labels(7)
+        .x_labels(TICKS)
+        .y_labels(TICKS)
         .x_desc(&panel.x.label)
         .y_desc(&panel.y.label)
         .label_style(text(TICK_SIZE, &BLACK, HPos::Center))

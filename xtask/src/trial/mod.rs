@@ -10,5 +10,5 @@ mod run;
 mod setting;
 
 pub use function::Function;
-pub use record::{Record, Snapshot, record, snapshots};
+pub use record::{Moment, Record, Snapshot, record, snapshots};
 pub use setting::{Algorithm, Method, Setting, Settings, Task, Weights};

@@ -7,52 +7,59 @@ use super::Setting;
 use super::run::State;
 
 /// What is kept of every trial.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Record {
     pub seed: u64,
     pub success: bool,
     pub evaluations: u64,
-    /// Evaluations and the mean of θ: after each of the first generations, then at intervals that
-    /// grow by a sixteenth, and at the end. All trials of a setting share these moments.
-    pub mean_theta: Vec<(u64, f64)>,
-    /// δ, averaged over the generations.
-    pub mean_step_size: f64,
+    /// After each of the first generations, then at intervals that grow by a sixteenth, and at the
+    /// end. All trials with one population share these moments.
+    pub course: Vec<Moment>,
     /// How often an element in the later half of θ fell from above ¾ to below ¼.
     pub late_swings: u64,
     pub last_weights: Vec<f64>,
 }
 
+#[derive(Serialize, Deserialize)]
+pub struct Moment {
+    #[serde(rename = "at")]
+    pub evaluations: u64,
+    #[serde(rename = "θ")]
+    pub mean_theta: f64,
+    /// δ, averaged over the run so far.
+    #[serde(rename = "δ")]
+    pub mean_step_size: f64,
+}
+
 pub fn record(setting: Setting, seed: u64) -> Result<Record> {
-    let mut record = Record {
-        seed,
-        ..Record::default()
-    };
+    let mut course = Vec::new();
     let mut swings = Swings::default();
     let mut latest = Snapshot::default();
-    let (mut moments, mut next_trace) = (0.0, 1);
+    let (mut step_sizes, mut states, mut next_moment) = (0.0, 0.0, 1);
+    let moment = |at: &Snapshot, mean_step_size| Moment {
+        evaluations: at.evaluations,
+        mean_theta: shortened(at.theta.iter().sum::<f64>() / at.theta.len().max(1) as f64),
+        mean_step_size: shortened(mean_step_size),
+    };
     let outcome = setting.run(seed, &mut |evaluations, state| {
-        if evaluations >= next_trace {
-            record.mean_theta.push((evaluations, mean(state.theta)));
-            next_trace = evaluations + evaluations / 16;
-        }
-        moments += 1.0;
-        record.mean_step_size += state.step_size;
-        swings.see(&state.theta[state.theta.len() / 2..]);
         latest.overwrite(evaluations, &state);
+        swings.see(&state.theta[state.theta.len() / 2..]);
+        step_sizes += state.step_size;
+        states += 1.0;
+        if evaluations >= next_moment {
+            course.push(moment(&latest, step_sizes / states));
+            next_moment = evaluations + evaluations / 16;
+        }
     })?;
-    record
-        .mean_theta
-        .pop_if(|(evaluations, _)| *evaluations == latest.evaluations);
-    record
-        .mean_theta
-        .push((latest.evaluations, mean(&latest.theta)));
+    course.pop_if(|last| last.evaluations == latest.evaluations);
+    course.push(moment(&latest, step_sizes / states));
     Ok(Record {
+        seed,
         success: outcome.success,
         evaluations: outcome.evaluations,
-        mean_step_size: record.mean_step_size / moments,
+        course,
         late_swings: swings.count,
         last_weights: latest.weights,
-        ..record
     })
 }
 
@@ -94,12 +101,8 @@ pub fn snapshots(setting: Setting, seed: u64, interval: u64) -> Result<Vec<Snaps
 }
 
 /// Five decimals are more than a picture shows, and take a third of the room.
-fn shortened(probability: f64) -> f64 {
-    (probability * 1e5).round() / 1e5
-}
-
-fn mean(theta: &[f64]) -> f64 {
-    shortened(theta.iter().sum::<f64>() / theta.len().max(1) as f64)
+fn shortened(value: f64) -> f64 {
+    (value * 1e5).round() / 1e5
 }
 
 /// Counts the falls of probabilities from above ¾ to below ¼.
