@@ -1,0 +1,145 @@
+//! Sets up an optimiser, in memory or in a folder.
+
+use std::hash::{BuildHasher, RandomState};
+use std::path::Path;
+use std::time::Duration;
+
+use snga_space::Space;
+
+use crate::engine::Engine;
+use crate::ledger::Ledger;
+use crate::settings::{Limits, Setup};
+use crate::storage::Folder;
+use crate::{Algorithm, Direction, Optimizer, Result};
+
+/// The settings of an [`Optimizer`]. All are optional.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct OptimizerBuilder {
+    setup: Setup,
+    seed: Option<u64>,
+    limits: Limits,
+}
+
+impl Optimizer {
+    /// Starts to set up a search of `space`.
+    pub fn builder(space: Space, direction: Direction) -> OptimizerBuilder {
+        let setup = Setup {
+            space,
+            direction,
+            algorithm: Algorithm::Auto,
+            noisy: false,
+            seed: 0,
+            fingerprint: String::new(),
+        };
+        OptimizerBuilder {
+            setup,
+            seed: None,
+            limits: Limits::default(),
+        }
+    }
+}
+
+impl OptimizerBuilder {
+    /// The search strategy; [`Algorithm::Auto`] by default.
+    pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.setup.algorithm = algorithm;
+        self
+    }
+
+    /// Makes the run repeatable. By default the seed is random; [`Optimizer::seed`] tells which.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = Some(seed);
+        self
+    }
+
+    /// Whether one point can give different values. If so, points may be evaluated more than
+    /// once, and about a twelfth of the run measures the finalists again.
+    pub fn noisy(mut self, noisy: bool) -> Self {
+        self.setup.noisy = noisy;
+        self
+    }
+
+    /// How many candidates are evaluated at once, and so how many [`Optimizer::ask`] gives.
+    ///
+    /// Without it, `ask` gives one, a [`Driver`](crate::Driver) asks for as many as it has
+    /// workers, and the search sizes itself by the first request.
+    pub fn batch_size(mut self, size: usize) -> Self {
+        self.limits.batch_size = Some(size);
+        self
+    }
+
+    /// The most evaluations to ask for. Failures and repeated measurements count.
+    pub fn budget(mut self, evaluations: u64) -> Self {
+        self.limits.budget = Some(evaluations);
+        self
+    }
+
+    /// Stops at a value this good. With noise, repeated measurements must confirm it.
+    pub fn target(mut self, value: f64) -> Self {
+        self.limits.target = Some(value);
+        self
+    }
+
+    /// Stops after this many results in a row without a new best.
+    pub fn patience(mut self, results: u64) -> Self {
+        self.limits.patience = Some(results);
+        self
+    }
+
+    /// Asks for nothing more once this long has passed since the optimiser was built, opened or
+    /// loaded. A noisy run turns to its finalists when nine tenths have passed.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.limits.time_limit = Some(limit);
+        self
+    }
+
+    /// Stops once this many evaluations have failed and none has succeeded; 100 by default.
+    /// Opening the folder of a run that stopped so allows as many again.
+    pub fn max_initial_failures(mut self, failures: u64) -> Self {
+        self.limits.max_initial_failures = failures;
+        self
+    }
+
+    /// Any text that identifies the objective, such as a command or a version. It is stored, and
+    /// [`open`](Self::open) refuses a study that has another.
+    pub fn fingerprint(mut self, text: impl Into<String>) -> Self {
+        self.setup.fingerprint = text.into();
+        self
+    }
+
+    /// An optimiser that keeps its results in memory.
+    pub fn build(self) -> Result<Optimizer> {
+        let ledger = self.ledger()?;
+        let engine = Engine::from_results(&ledger);
+        Ok(Optimizer::new(ledger, engine))
+    }
+
+    /// An optimiser that stores its results in `folder`, and resumes the study that is there.
+    ///
+    /// That study must have the same space, direction, noise, algorithm and fingerprint, and the
+    /// same seed if one is given. Its limits and batch size are replaced by these, so a larger
+    /// budget extends it. Only one optimiser at a time can have a folder open.
+    pub fn open(self, folder: impl AsRef<Path>) -> Result<Optimizer> {
+        let (folder, ledger, engine) =
+            Folder::open(folder.as_ref(), self.ledger()?, self.seed.is_some())?;
+        let mut optimizer = Optimizer::new(ledger, engine).stored_in(folder);
+        optimizer.set_limits(self.limits)?;
+        Ok(optimizer)
+    }
+
+    fn ledger(&self) -> Result<Ledger> {
+        self.limits.check(&self.setup)?;
+        // Short enough to type, and to survive a program that reads numbers as floats.
+        let seed = self
+            .seed
+            .unwrap_or_else(|| RandomState::new().hash_one(0) >> 16);
+        Ok(Ledger::new(
+            Setup {
+                seed,
+                ..self.setup.clone()
+            },
+            self.limits,
+        ))
+    }
+}

@@ -1,0 +1,65 @@
+//! Everything that can go wrong.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use snga_space::SpaceError;
+
+/// The result of a call that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. It has changed nothing, unless its documentation says otherwise.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each message documents its variant")]
+pub enum Error {
+    #[error(transparent)]
+    Space(#[from] SpaceError),
+    #[error("{name} {problem}")]
+    Setting { name: &'static str, problem: String },
+    #[error("no candidate has the id {0}")]
+    UnknownId(u64),
+    #[error("candidate {0} was already told or cancelled")]
+    RepeatedId(u64),
+    #[error("the point belongs to a different space")]
+    ForeignPoint,
+    #[error("all {count} evaluations failed; the last: {reason}")]
+    AllFailed { count: u64, reason: String },
+    #[error("{}: {source}", path.display())]
+    Io { path: PathBuf, source: io::Error },
+    #[error("{}: another run is writing to this study; wait for it to end, or use another folder", path.display())]
+    Locked { path: PathBuf },
+    #[error("{}:{line}: the study is damaged: {problem}", path.display())]
+    Damaged {
+        path: PathBuf,
+        line: u64,
+        problem: String,
+    },
+    #[error("{}: the study has format version {version}, which needs a newer release of snga", path.display())]
+    NewerFormat { path: PathBuf, version: u64 },
+    /// `what` is `"space"`, `"direction"`, `"noisy"`, `"algorithm"`, `"seed"` or `"fingerprint"`.
+    #[error("{}: the stored study differs in `{what}`: {detail}; undo the change, or use another folder", path.display())]
+    Changed {
+        path: PathBuf,
+        what: &'static str,
+        detail: String,
+    },
+    #[error("a worker's thread could not start: {0}")]
+    Thread(#[source] io::Error),
+}
+
+impl Error {
+    pub(crate) fn setting(name: &'static str, problem: impl Into<String>) -> Self {
+        Self::Setting {
+            name,
+            problem: problem.into(),
+        }
+    }
+
+    pub(crate) fn io(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |source| Self::Io {
+            path: path.to_owned(),
+            source,
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Black-box optimisation of binary and categorical choices, for evaluations that are costly,
+//! parallel and perhaps noisy.
+//!
+//! ```
+//! use snga::Space;
+//!
+//! let space = Space::builder()
+//!     .parameter("threads", [1, 2, 4, 8])
+//!     .parameter("cache", [false, true])
+//!     .build()?;
+//! let best = snga::minimize(space, 100, |point| {
+//!     let work = if point["cache"] == true.into() { 30.0 } else { 50.0 };
+//!     point["threads"].as_f64().map(|threads| work / threads + 2.0 * threads)
+//! })?;
+//! assert_eq!(best.point.to_string(), "threads=4, cache=true");
+//! # Ok::<(), snga::Error>(())
+//! ```
+//!
+//! - A [`Space`] says what may be chosen, with conditions, forbidden combinations and counts.
+//! - An [`Optimizer`] hands out candidates and takes their results, in any order. It can keep them
+//!   in a folder, and resume from it.
+//! - A [`Driver`] evaluates them on several threads.
+//!
+//! One seed gives one run on every platform. For [`Algorithm::Auto`] that holds within a release;
+//! for the other algorithms it holds for good.
+
+mod builder;
+mod driver;
+mod engine;
+mod error;
+mod finals;
+mod history;
+mod keywords;
+mod ledger;
+mod optimizer;
+mod points;
+mod results;
+mod search;
+mod settings;
+mod shortcuts;
+mod storage;
+
+pub use builder::OptimizerBuilder;
+pub use driver::{Driver, Job};
+pub use error::{Error, Result};
+pub use keywords::{Algorithm, Direction, Origin, StopReason};
+pub use optimizer::Optimizer;
+pub use results::{Candidate, Evaluation, Model, Outcome, Recommendation};
+pub use shortcuts::{maximize, minimize};
+pub use snga_space::{Choice, Parameter, Point, Space, SpaceBuilder, SpaceError};

@@ -1,0 +1,131 @@
+//! Reading a study: its answer, history, model and settings.
+
+use std::fmt;
+use std::time::Duration;
+
+use snga_space::Space;
+
+use crate::{
+    Algorithm, Candidate, Direction, Evaluation, Model, Optimizer, Recommendation, finals,
+};
+
+impl Optimizer {
+    /// The answer so far, or `None` before the first success.
+    ///
+    /// Without noise it is the best result. With noise it is the winner among finalists that were
+    /// measured again, or a provisional answer until there is one.
+    pub fn recommend(&self) -> Option<Recommendation> {
+        if self.is_noisy() {
+            return finals::recommend(&self.ledger, &self.engine);
+        }
+        let (id, score) = self.ledger.history.best?;
+        let point = self.ledger.history.candidate(id).point;
+        Some(Recommendation {
+            point,
+            value: self.direction().orient(score),
+            standard_error: None,
+            count: 1,
+        })
+    }
+
+    /// Every result, in the order told. Skipping some costs nothing.
+    pub fn history(&self) -> impl ExactSizeIterator<Item = Evaluation> + DoubleEndedIterator {
+        self.ledger.history.iter()
+    }
+
+    /// The result of one candidate, if it has been told.
+    pub fn evaluation(&self, id: u64) -> Option<Evaluation> {
+        self.ledger.history.evaluation(id)
+    }
+
+    /// The candidates that were asked for, and not yet told or cancelled.
+    pub fn pending(&self) -> Vec<Candidate> {
+        let history = &self.ledger.history;
+        history
+            .pending
+            .iter()
+            .map(|&id| history.candidate(id))
+            .collect()
+    }
+
+    /// The number of results that are charged to the budget.
+    pub fn evaluations(&self) -> u64 {
+        self.ledger.history.evaluations
+    }
+
+    /// How many of those are failures.
+    pub fn failures(&self) -> u64 {
+        self.ledger.history.failures
+    }
+
+    /// What the search has learnt.
+    pub fn model(&self) -> Model {
+        self.engine.model(&self.ledger)
+    }
+
+    /// The space that is searched.
+    pub fn space(&self) -> &Space {
+        &self.ledger.setup.space
+    }
+
+    /// Which values are better.
+    pub fn direction(&self) -> Direction {
+        self.ledger.setup.direction
+    }
+
+    /// The search strategy.
+    pub fn algorithm(&self) -> Algorithm {
+        self.ledger.setup.algorithm
+    }
+
+    /// The seed, whether it was given or drawn.
+    pub fn seed(&self) -> u64 {
+        self.ledger.setup.seed
+    }
+
+    /// Whether one point can give different values.
+    pub fn is_noisy(&self) -> bool {
+        self.ledger.setup.noisy
+    }
+
+    /// The text that identifies the objective; empty if none was given.
+    pub fn fingerprint(&self) -> &str {
+        &self.ledger.setup.fingerprint
+    }
+
+    /// How many candidates [`ask`](Self::ask) gives.
+    pub fn batch_size(&self) -> usize {
+        self.ledger.limits.batch_size.unwrap_or(1)
+    }
+
+    /// The most evaluations that the run asks for.
+    pub fn budget(&self) -> Option<u64> {
+        self.ledger.limits.budget
+    }
+
+    /// The value at which the run stops.
+    pub fn target(&self) -> Option<f64> {
+        self.ledger.limits.target
+    }
+
+    /// How many results in a row without a new best stop the run.
+    pub fn patience(&self) -> Option<u64> {
+        self.ledger.limits.patience
+    }
+
+    /// How long the run may take.
+    pub fn time_limit(&self) -> Option<Duration> {
+        self.ledger.limits.time_limit
+    }
+}
+
+impl fmt::Debug for Optimizer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Optimizer")
+            .field("setup", &self.ledger.setup)
+            .field("limits", &self.ledger.limits)
+            .field("evaluations", &self.evaluations())
+            .field("stop_reason", &self.stop_reason())
+            .finish_non_exhaustive()
+    }
+}

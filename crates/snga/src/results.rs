@@ -1,0 +1,121 @@
+//! What passes between an optimiser and its caller.
+
+use std::fmt::Display;
+
+use snga_space::Point;
+
+use crate::Origin;
+
+/// A point to evaluate.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// What to [`tell`](crate::Optimizer::tell) its result by. Ids count up from 0.
+    pub id: u64,
+    /// The choices.
+    pub point: Point,
+}
+
+/// How an evaluation ended. Numbers, `Option`s and `Result`s convert into it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It gave a value. An infinity ranks as what it is; NaN is recorded as a failure.
+    Value(f64),
+    /// It failed for this reason, of which the last 16 KiB are kept. It ranks below every value.
+    Failure(String),
+}
+
+impl Outcome {
+    const MAX_REASON_BYTES: usize = 16 << 10;
+
+    /// The value, unless it failed.
+    pub fn value(&self) -> Option<f64> {
+        match *self {
+            Self::Value(value) if !value.is_nan() => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The reason, if it failed.
+    pub fn failure(&self) -> Option<&str> {
+        match self {
+            Self::Value(value) => value.is_nan().then_some("the value is NaN"),
+            Self::Failure(reason) => Some(reason),
+        }
+    }
+
+    /// The form in which it is recorded.
+    pub(crate) fn normalised(self) -> Self {
+        let Some(reason) = self.failure() else {
+            return self;
+        };
+        let start = reason.ceil_char_boundary(reason.len().saturating_sub(Self::MAX_REASON_BYTES));
+        Self::Failure(reason[start..].to_owned())
+    }
+}
+
+macro_rules! outcome_from {
+    ($($number:ty),+) => {$(
+        impl From<$number> for Outcome {
+            fn from(value: $number) -> Self {
+                Self::Value(value as f64)
+            }
+        }
+    )+};
+}
+
+outcome_from!(f32, f64, i16, i32, i64, isize, u16, u32, u64, usize);
+
+impl<T: Into<Outcome>> From<Option<T>> for Outcome {
+    fn from(value: Option<T>) -> Self {
+        value.map_or_else(|| Self::Failure("there is no value".to_owned()), Into::into)
+    }
+}
+
+impl<T: Into<Outcome>, E: Display> From<Result<T, E>> for Outcome {
+    fn from(result: Result<T, E>) -> Self {
+        result.map_or_else(|error| Self::Failure(error.to_string()), Into::into)
+    }
+}
+
+/// A point with its result.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The id that it had as a candidate.
+    pub id: u64,
+    /// The choices.
+    pub point: Point,
+    /// The value, or why there is none.
+    pub outcome: Outcome,
+    /// Why it was evaluated.
+    pub origin: Origin,
+}
+
+/// The answer of a run.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Recommendation {
+    /// The point to use.
+    pub point: Point,
+    /// Its value. With noise, the mean of measurements that played no part in choosing it.
+    pub value: f64,
+    /// The standard error of `value`. There is none without noise, nor while a noisy run has not
+    /// yet measured its finalists again: `value` is then provisional.
+    pub standard_error: Option<f64>,
+    /// The number of measurements behind `value`.
+    pub count: usize,
+}
+
+/// What the search has learnt.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Model {
+    /// For each variable, the probability of each choice.
+    pub probabilities: Vec<Vec<f64>>,
+    /// δ, the Fisher length of the next step, if the algorithm has one.
+    pub step_size: Option<f64>,
+    /// The weight of each rank in a generation, best first.
+    pub weights: Vec<f64>,
+}

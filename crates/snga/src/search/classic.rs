@@ -1,0 +1,172 @@
+//! Feeds a learner that works in generations from results that arrive one at a time.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use snga_categorical::{ChoiceMatrix, INACTIVE};
+use snga_core::{Family, Random, Ranking};
+use snga_space::Space;
+
+use super::Gate;
+use super::learner::Learner;
+use crate::history::{History, Status};
+use crate::{Algorithm, Model};
+
+/// Ranks among fewer samples say too little.
+const MIN_POPULATION: usize = 12;
+/// Draws for one proposal, before a walk takes over.
+const DRAWS: usize = 3;
+/// The most that one late result may outweigh a fresh one.
+const MAX_RATIO: f64 = 2.0;
+/// The samples of the last generation that are named as finalists.
+const RUNNERS_UP: usize = 3;
+
+const FITS: &str = "the limits of a space and a batch are within those of a family";
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Classic {
+    learner: Learner,
+    population: usize,
+    random: Random,
+    draw: ChoiceMatrix,
+    /// The results since the last update, with NaN for a failure.
+    generation: Generation,
+    /// The ids proposed since the last update.
+    fresh: Vec<u64>,
+    /// For each id that was out during an update, its log-probability when it was drawn.
+    late: BTreeMap<u64, f64>,
+    runners_up: Vec<u64>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Generation {
+    ids: Vec<u64>,
+    samples: ChoiceMatrix,
+    scores: Vec<f64>,
+    /// How much likelier each sample is now than when it was drawn.
+    ratios: Vec<f64>,
+}
+
+impl Classic {
+    pub fn new(algorithm: Algorithm, space: &Space, width: usize, random: Random) -> Self {
+        // Whole rounds make a generation, so that in rounds no result is late.
+        let population = MIN_POPULATION.next_multiple_of(width);
+        let learner = Learner::new(algorithm, space, population).expect(FITS);
+        let draw = learner.family().no_samples();
+        let generation = Generation {
+            ids: Vec::new(),
+            samples: draw.clone(),
+            scores: Vec::new(),
+            ratios: Vec::new(),
+        };
+        Self {
+            learner,
+            population,
+            random,
+            draw,
+            generation,
+            fresh: Vec::new(),
+            late: BTreeMap::new(),
+            runners_up: Vec::new(),
+        }
+    }
+
+    pub fn propose(&mut self, id: u64, gate: &mut Gate, x: &mut [u16]) -> bool {
+        self.fresh.push(id);
+        let family = self.learner.family();
+        (0..DRAWS).any(|_| {
+            family.sample(&mut self.random, 1, &mut self.draw);
+            self.draw.write(0, x).expect(FITS);
+            gate.repair(x, |variable, choice| family.probability(variable, choice));
+            gate.is_new(x)
+        })
+    }
+
+    pub fn observe(&mut self, id: u64, x: &[u16], score: Option<f64>, history: &History) {
+        let mut sample = x.to_vec();
+        history.space().mark_inactive(&mut sample, INACTIVE);
+        let ratio = self.late.remove(&id).map_or(1.0, |then| {
+            libm::exp(self.learner.family().log_probability(&sample) - then).min(MAX_RATIO)
+        });
+        let generation = &mut self.generation;
+        generation.ids.push(id);
+        generation.samples.push(&sample).expect(FITS);
+        generation.scores.push(score.unwrap_or(f64::NAN));
+        generation.ratios.push(ratio);
+        if generation.ids.len() == self.population {
+            self.note_late(history);
+            self.update();
+        }
+    }
+
+    pub fn forget(&mut self, id: u64) {
+        self.late.remove(&id);
+    }
+
+    /// The model is about to change, so this is the last chance to ask it about what it drew.
+    fn note_late(&mut self, history: &History) {
+        for id in self
+            .fresh
+            .drain(..)
+            .filter(|&id| history.status(id) == Status::Pending)
+        {
+            let mut sample = history.x(id);
+            history.space().mark_inactive(&mut sample, INACTIVE);
+            self.late
+                .insert(id, self.learner.family().log_probability(&sample));
+        }
+    }
+
+    fn update(&mut self) {
+        let Generation {
+            ids,
+            samples,
+            scores,
+            ratios,
+        } = &mut self.generation;
+        let importance = ratios
+            .iter()
+            .any(|&ratio| ratio != 1.0)
+            .then_some(&ratios[..]);
+        self.learner
+            .update(samples, scores, importance)
+            .expect(FITS);
+        let mut ranking = Ranking::default();
+        let best = ranking
+            .best(scores, RUNNERS_UP)
+            .iter()
+            .filter(|&&sample| !scores[sample].is_nan());
+        self.runners_up = best.map(|&sample| ids[sample]).collect();
+        ids.clear();
+        samples.clear();
+        scores.clear();
+        ratios.clear();
+    }
+
+    pub fn finalists(&self, gate: &mut Gate, history: &History) -> Vec<Vec<u16>> {
+        let family = self.learner.family();
+        let mut mode = family.mode();
+        // A high power makes the repair all but certain to take the likeliest choices.
+        gate.repair(&mut mode, |variable, choice| {
+            libm::pow(family.probability(variable, choice), 16.0)
+        });
+        std::iter::once(mode)
+            .chain(self.runners_up.iter().map(|&id| history.x(id)))
+            .collect()
+    }
+
+    pub fn model(&self, space: &Space) -> Model {
+        let family = self.learner.family();
+        let row = |(variable, &count)| {
+            (0..count)
+                .map(|choice| family.probability(variable, choice))
+                .collect()
+        };
+        let (step_size, weights) = self.learner.step_and_weights(self.population);
+        Model {
+            probabilities: space.choice_counts().iter().enumerate().map(row).collect(),
+            step_size,
+            weights,
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! What a proposal must pass: the rules of the space, and not having been seen.
+
+use snga_categorical::INACTIVE;
+use snga_core::Random;
+
+use crate::ledger::Ledger;
+
+/// The steps of a walk. Every few, their length doubles.
+const STEPS: usize = 48;
+const STEPS_PER_DOUBLING: usize = 4;
+
+pub(crate) struct Gate<'a> {
+    ledger: &'a Ledger,
+    random: &'a mut Random,
+}
+
+impl<'a> Gate<'a> {
+    pub fn new(ledger: &'a Ledger, random: &'a mut Random) -> Self {
+        Self { ledger, random }
+    }
+
+    /// Makes `x` a valid point, changing what `preference(variable, choice)` likes least.
+    pub fn repair(&mut self, x: &mut [u16], preference: impl Fn(usize, u16) -> f64) {
+        self.ledger.setup.space.repair(x, self.random, preference);
+    }
+
+    /// Whether a valid point is worth evaluating. With noise, every one is.
+    pub fn is_new(&self, x: &[u16]) -> bool {
+        self.ledger.setup.noisy || !self.ledger.history.has_seen(x)
+    }
+
+    /// Walks at random from a valid point until it finds a new one, or gives up.
+    pub fn walk_to_new(&mut self, x: &mut [u16]) -> bool {
+        let space = &self.ledger.setup.space;
+        let counts = space.choice_counts();
+        (0..STEPS).any(|step| {
+            if space.has_conditions() {
+                // A parameter that this step activates must not always start at its first choice.
+                space.mark_inactive(x, INACTIVE);
+                for (index, &count) in x
+                    .iter_mut()
+                    .zip(counts)
+                    .filter(|(index, _)| **index == INACTIVE)
+                {
+                    *index = self.random.below(count.into()) as u16;
+                }
+            }
+            // The length varies, since a walk of even steps would never reach half of the points.
+            let longest = x.len().min(1 << (step / STEPS_PER_DOUBLING));
+            for _ in 0..=self.random.below(longest) {
+                let variable = self.random.below(x.len());
+                let count = usize::from(counts[variable]);
+                x[variable] =
+                    ((usize::from(x[variable]) + 1 + self.random.below(count - 1)) % count) as u16;
+            }
+            self.repair(x, |_, _| 1.0);
+            self.is_new(x)
+        })
+    }
+}

@@ -1,0 +1,113 @@
+//! The three published updates, over the family that fits a space.
+
+use serde::{Deserialize, Serialize};
+use snga_categorical::{Categorical, ChoiceMatrix, Variable};
+use snga_core::{Asng, Error, Family, Ranking};
+use snga_space::Space;
+use snga_weights::{Adaptive, Fixed, Scheme, WaAsng};
+
+use crate::Algorithm;
+
+/// PBIL moves towards this many of the best samples.
+const PBIL_SELECTED: usize = 2;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) enum Learner {
+    Asng(Box<Asng<Categorical, Fixed>>),
+    WaAsng(Box<WaAsng<Categorical>>),
+    Pbil(Box<Categorical>),
+}
+
+impl Learner {
+    pub fn new(algorithm: Algorithm, space: &Space, population: usize) -> Result<Self, Error> {
+        let family = family_of(space)?;
+        // ASNG needs a parameter to move, which a space of constants lacks.
+        if algorithm == Algorithm::Pbil || family.theta().is_empty() {
+            return Ok(Self::Pbil(Box::new(family)));
+        }
+        // Samples are drawn outside the learner, so its own seed is never used.
+        Ok(match algorithm {
+            Algorithm::Asng => Self::Asng(Box::new(Asng::new(
+                family,
+                Fixed::new(Scheme::Default, population)?,
+                0,
+            )?)),
+            _ => Self::WaAsng(Box::new(Asng::new(family, Adaptive::new(population)?, 0)?)),
+        })
+    }
+
+    pub fn family(&self) -> &Categorical {
+        match self {
+            Self::Asng(asng) => asng.family(),
+            Self::WaAsng(asng) => asng.family(),
+            Self::Pbil(family) => family,
+        }
+    }
+
+    /// δ and the weights by rank.
+    pub fn step_and_weights(&self, population: usize) -> (Option<f64>, Vec<f64>) {
+        match self {
+            Self::Asng(asng) => (Some(asng.delta()), asng.weights().to_vec()),
+            Self::WaAsng(asng) => (Some(asng.delta()), asng.weights().to_vec()),
+            Self::Pbil(_) => {
+                let weight = |rank| f64::from(rank < PBIL_SELECTED) / PBIL_SELECTED as f64;
+                (None, (0..population).map(weight).collect())
+            }
+        }
+    }
+
+    pub fn update(
+        &mut self,
+        samples: &ChoiceMatrix,
+        scores: &[f64],
+        importance: Option<&[f64]>,
+    ) -> Result<(), Error> {
+        match self {
+            Self::Asng(asng) => asng.update(samples, scores, importance),
+            Self::WaAsng(asng) => asng.update(samples, scores, importance),
+            Self::Pbil(family) => {
+                pbil_update(family, samples, scores, importance);
+                Ok(())
+            }
+        }
+    }
+}
+
+/// θ ← θ + (mean of the best − θ)/N. Failures are never among the best.
+fn pbil_update(
+    family: &mut Categorical,
+    samples: &ChoiceMatrix,
+    scores: &[f64],
+    importance: Option<&[f64]>,
+) {
+    let mut weights = vec![0.0; scores.len()];
+    for &sample in Ranking::default().best(scores, PBIL_SELECTED) {
+        if !scores[sample].is_nan() {
+            weights[sample] =
+                importance.map_or(1.0, |ratios| ratios[sample].min(1.0)) / PBIL_SELECTED as f64;
+        }
+    }
+    let mut direction = vec![0.0; family.theta().len()];
+    family.combine(samples, family.theta(), &weights, &mut direction);
+    family.shift(&direction, 1.0 / family.variables().max(1) as f64);
+}
+
+/// The uniform distribution, except that the members of a count start at the share it implies.
+fn family_of(space: &Space) -> Result<Categorical, Error> {
+    let mut conditional = vec![false; space.dimension()];
+    space
+        .rules()
+        .conditions
+        .iter()
+        .for_each(|condition| conditional[condition.variable] = true);
+    let mut shares = space.implied_shares().into_iter().peekable();
+    Categorical::from_variables(space.choice_counts().iter().enumerate().map(
+        |(position, &choices)| {
+            let variable = Variable::new(choices).conditional(conditional[position]);
+            match shares.next_if(|share| share.0 == position) {
+                Some((_, share)) => variable.start(&[1.0 - share, share]),
+                None => variable,
+            }
+        },
+    ))
+}

@@ -1,0 +1,113 @@
+//! Names how a study that is being opened differs from the one that is stored.
+
+use std::fmt::Debug;
+
+use snga_space::{Choice, Parameter, Space};
+
+use crate::settings::Setup;
+
+/// The first setting that differs, and how. A seed counts only if the caller chose it.
+pub(super) fn find(
+    stored: &Setup,
+    given: &Setup,
+    seed_is_given: bool,
+) -> Option<(&'static str, String)> {
+    let changes = [
+        (
+            "space",
+            (stored.space != given.space).then(|| in_space(&stored.space, &given.space)),
+        ),
+        (
+            "direction",
+            differs(stored.direction.as_str(), given.direction.as_str()),
+        ),
+        ("noisy", differs(stored.noisy, given.noisy)),
+        (
+            "algorithm",
+            differs(stored.algorithm.as_str(), given.algorithm.as_str()),
+        ),
+        (
+            "seed",
+            differs(stored.seed, given.seed).filter(|_| seed_is_given),
+        ),
+        (
+            "fingerprint",
+            differs(&stored.fingerprint, &given.fingerprint),
+        ),
+    ];
+    changes
+        .into_iter()
+        .find_map(|(what, detail)| Some((what, detail?)))
+}
+
+fn differs<T: Debug + PartialEq>(stored: T, given: T) -> Option<String> {
+    (stored != given).then(|| format!("it was {stored:?} and is now {given:?}"))
+}
+
+fn in_space(stored: &Space, given: &Space) -> String {
+    let missing = |from: &Space, of: &Space| {
+        of.parameters()
+            .iter()
+            .map(Parameter::name)
+            .find(|name| from.position(name).is_none())
+            .map(str::to_owned)
+    };
+    let mut parameters = stored.parameters().iter().zip(given.parameters());
+    let mut counts = stored
+        .choice_counts()
+        .iter()
+        .zip(given.choice_counts())
+        .enumerate();
+    if let Some(name) = missing(given, stored) {
+        format!("`{name}` was removed")
+    } else if let Some(name) = missing(stored, given) {
+        format!("`{name}` was added")
+    } else if let Some((old, new)) = parameters.find(|(old, new)| old != new) {
+        in_parameter(old, new)
+    } else if stored.dimension() != given.dimension() {
+        format!(
+            "it had {} variables and now has {}",
+            stored.dimension(),
+            given.dimension()
+        )
+    } else if let Some((variable, (old, new))) = counts.find(|(_, (old, new))| old != new) {
+        format!("`x[{variable}]` had {old} choices and now has {new}")
+    } else if stored.rules().conditions != given.rules().conditions {
+        "the conditions changed".to_owned()
+    } else if stored.rules().forbidden != given.rules().forbidden {
+        "the forbidden combinations changed".to_owned()
+    } else {
+        "the counts of what is on changed".to_owned()
+    }
+}
+
+fn in_parameter(stored: &Parameter, given: &Parameter) -> String {
+    const SHOWN: usize = 12;
+    if stored.name() != given.name() {
+        return format!(
+            "`{}` has moved to where `{}` was",
+            given.name(),
+            stored.name()
+        );
+    }
+    let list = |parameter: &Parameter| {
+        let shown: Vec<String> = parameter
+            .choices()
+            .iter()
+            .take(SHOWN)
+            .map(Choice::quoted)
+            .collect();
+        shown.join(", ")
+            + if parameter.choices().len() > SHOWN {
+                ", …"
+            } else {
+                ""
+            }
+    };
+    format!(
+        "the choices of `{}` were [{}] and are now [{}]",
+        stored.name(),
+        list(stored),
+        list(given)
+    )
+}

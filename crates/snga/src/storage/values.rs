@@ -1,0 +1,268 @@
+//! How numbers, choices, points and spaces are written in JSON.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use snga_space::{Choice, Point, Space, SpaceBuilder, Term};
+
+/// What is wrong with a record.
+pub(super) type Problem = Box<dyn std::error::Error>;
+
+/// A float that may be infinite, which JSON's numbers cannot be.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(into = "Value", try_from = "Value")]
+pub(crate) struct Real(pub f64);
+
+impl From<Real> for Value {
+    fn from(Real(value): Real) -> Self {
+        if value.is_finite() {
+            value.into()
+        } else {
+            value.to_string().into()
+        }
+    }
+}
+
+impl TryFrom<Value> for Real {
+    type Error = String;
+
+    fn try_from(value: Value) -> Result<Self, String> {
+        match value.as_str() {
+            Some("inf") => Ok(Self(f64::INFINITY)),
+            Some("-inf") => Ok(Self(f64::NEG_INFINITY)),
+            _ => value
+                .as_f64()
+                .map(Self)
+                .ok_or_else(|| format!("{value} is not a number")),
+        }
+    }
+}
+
+fn write_choice(choice: &Choice) -> Value {
+    match choice {
+        Choice::Bool(value) => json!(value),
+        Choice::Int(value) => json!(value),
+        Choice::Float(value) if value.is_finite() => json!(value),
+        Choice::Float(value) => json!({ "float": Real(*value) }),
+        Choice::Text(value) => json!(value),
+        _ => Value::Null,
+    }
+}
+
+fn read_choice(value: Value) -> Result<Choice, Problem> {
+    Ok(match value {
+        Value::Null => Choice::Null,
+        Value::Bool(value) => value.into(),
+        Value::String(value) => value.into(),
+        Value::Object(mut members) => Real::try_from(members.remove("float").unwrap_or_default())?
+            .0
+            .into(),
+        other => match other.as_i64() {
+            Some(value) => value.into(),
+            None => Real::try_from(other)?.0.into(),
+        },
+    })
+}
+
+fn read_choices(values: Vec<Value>) -> Result<Vec<Choice>, Problem> {
+    values.into_iter().map(read_choice).collect()
+}
+
+fn is_bits(space: &Space) -> bool {
+    !space.is_named() && space.choice_counts().iter().all(|&count| count == 2)
+}
+
+/// An object by name; for bits, a hex digit for every four; otherwise the list of indices.
+pub(super) fn write_point(point: &Point) -> Value {
+    if point.space().is_named() {
+        point
+            .params()
+            .map(|(name, choice)| (name, write_choice(choice)))
+            .collect()
+    } else if is_bits(point.space()) {
+        let digit = |bits: &[u16]| {
+            (0..4).fold(0, |digit, place| {
+                digit << 1 | usize::from(*bits.get(place).unwrap_or(&0))
+            })
+        };
+        point
+            .x()
+            .chunks(4)
+            .map(|bits| char::from(b"0123456789abcdef"[digit(bits)]))
+            .collect::<String>()
+            .into()
+    } else {
+        point.x().into()
+    }
+}
+
+pub(super) fn read_point(space: &Space, value: Value) -> Result<Vec<u16>, Problem> {
+    let point = match value {
+        Value::Object(params) => {
+            let params = params
+                .into_iter()
+                .map(|(name, value)| Ok((name, read_choice(value)?)));
+            space.point_from_params(params.collect::<Result<Vec<_>, Problem>>()?)?
+        }
+        Value::String(digits) if digits.len() == space.dimension().div_ceil(4) => {
+            let mut x = Vec::with_capacity(4 * digits.len());
+            for digit in digits.chars() {
+                let digit = digit
+                    .to_digit(16)
+                    .ok_or("a point of bits must be in hexadecimal")?
+                    as u16;
+                x.extend([3, 2, 1, 0].map(|place| digit >> place & 1));
+            }
+            space.point(&x[..space.dimension()])?
+        }
+        indices => space.point(&serde_json::from_value::<Vec<u16>>(indices)?)?,
+    };
+    Ok(point.x().to_vec())
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum StoredSpace {
+    Bits {
+        dimension: usize,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        ones: Option<[usize; 2]>,
+    },
+    Categorical(Vec<usize>),
+    Named(Named),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Named {
+    parameters: Vec<Choices>,
+    conditions: Vec<Condition>,
+    forbidden: Vec<Vec<Choices>>,
+    counts: Vec<Count>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Choices {
+    name: String,
+    choices: Vec<Value>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Condition {
+    name: String,
+    parent: Choices,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Count {
+    names: Vec<String>,
+    on: [usize; 2],
+}
+
+impl StoredSpace {
+    pub fn new(space: &Space) -> Self {
+        if space.is_named() {
+            Self::Named(Named::new(space))
+        } else if is_bits(space) {
+            let ones = space
+                .rules()
+                .counts
+                .first()
+                .map(|count| [count.min, count.max]);
+            Self::Bits {
+                dimension: space.dimension(),
+                ones,
+            }
+        } else {
+            Self::Categorical(
+                space
+                    .choice_counts()
+                    .iter()
+                    .map(|&count| count.into())
+                    .collect(),
+            )
+        }
+    }
+
+    pub fn read(self) -> Result<Space, Problem> {
+        Ok(match self {
+            Self::Bits {
+                dimension,
+                ones: None,
+            } => Space::bits(dimension),
+            Self::Bits {
+                dimension,
+                ones: Some([min, max]),
+            } => Space::bits_with_ones(dimension, min..=max),
+            Self::Categorical(counts) => Space::categorical(&counts),
+            Self::Named(named) => named.read()?.build(),
+        }?)
+    }
+}
+
+impl Named {
+    fn new(space: &Space) -> Self {
+        let (parameters, rules) = (space.parameters(), space.rules());
+        let name = |variable: usize| parameters[variable].name().to_owned();
+        let term = |term: &Term| {
+            let choice =
+                |&index| write_choice(&parameters[term.variable].choices()[usize::from(index)]);
+            Choices {
+                name: name(term.variable),
+                choices: term.choices.iter().map(choice).collect(),
+            }
+        };
+        let parameter = |v| Choices {
+            name: name(v),
+            choices: parameters[v].choices().iter().map(write_choice).collect(),
+        };
+        let count = |count: &snga_space::Count| Count {
+            names: count.members.iter().map(|member| name(member.0)).collect(),
+            on: [count.min, count.max],
+        };
+        Self {
+            parameters: (0..parameters.len()).map(parameter).collect(),
+            conditions: rules
+                .conditions
+                .iter()
+                .map(|c| Condition {
+                    name: name(c.variable),
+                    parent: term(&c.parent),
+                })
+                .collect(),
+            forbidden: rules
+                .forbidden
+                .iter()
+                .map(|terms| terms.iter().map(term).collect())
+                .collect(),
+            counts: rules.counts.iter().map(count).collect(),
+        }
+    }
+
+    fn read(self) -> Result<SpaceBuilder, Problem> {
+        let mut builder = Space::builder();
+        for Choices { name, choices } in self.parameters {
+            builder = builder.parameter(name, read_choices(choices)?);
+        }
+        for Condition { name, parent } in self.conditions {
+            builder = builder.condition(name, parent.name, read_choices(parent.choices)?);
+        }
+        for terms in self.forbidden {
+            let mut combination = Vec::new();
+            for Choices { name, choices } in terms {
+                combination.extend(
+                    read_choices(choices)?
+                        .into_iter()
+                        .map(|choice| (name.clone(), choice)),
+                );
+            }
+            builder = builder.forbid(combination);
+        }
+        for Count {
+            names,
+            on: [min, max],
+        } in self.counts
+        {
+            builder = builder.count(names, min..=max);
+        }
+        Ok(builder)
+    }
+}
