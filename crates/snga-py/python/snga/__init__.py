@@ -1,0 +1,49 @@
+"""Black-box optimisation of binary and categorical choices.
+
+`maximize` and `minimize` run a whole search over a `Space`. An `Optimizer` leaves the
+evaluations to you, through `ask` and `tell`. `snga.optuna.Sampler` does it inside Optuna.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from ._driver import AllFailedError, Result, maximize, minimize, run
+from ._history import History
+from ._native import VERSION as __version__
+from ._optimizer import Algorithm, Direction, Optimizer
+from ._records import Batch, Evaluation, Model, Recommendation
+from ._space import Choice, Space
+
+__all__ = [
+    "Algorithm",
+    "AllFailedError",
+    "Batch",
+    "Choice",
+    "Direction",
+    "Evaluation",
+    "History",
+    "Model",
+    "Optimizer",
+    "Recommendation",
+    "Result",
+    "Space",
+    "__version__",
+    "maximize",
+    "minimize",
+    "run",
+]
+
+# Pickles and tracebacks then use the public names, which stay when the modules change.
+for _name in __all__:
+    if isinstance(_public := globals()[_name], type):
+        _public.__module__ = __name__
+
+if TYPE_CHECKING:
+    from . import optuna as optuna
+else:
+
+    def __getattr__(name: str) -> object:
+        # Optuna is optional and slow to import, so `snga.optuna` is loaded on first use.
+        if name == "optuna":
+            return importlib.import_module(".optuna", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,117 @@
+"""Turns arguments into the plain types that the extension takes, or says what is wrong."""
+
+import numbers
+import operator
+import reprlib
+import traceback
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from itertools import islice
+from typing import Any, SupportsFloat, TypeAlias
+
+import numpy as np
+
+Score: TypeAlias = SupportsFloat | BaseException | None
+"""What an evaluation gives. `None`, NaN and an exception are failures."""
+
+Outcome: TypeAlias = float | str
+"""A value, or the reason for a failure."""
+
+_MOST_RESULTS_AT_ONCE = 2**24
+
+
+def wrong_type(what: str, expected: str, value: object) -> TypeError:
+    """The error for an argument of the wrong type."""
+    return TypeError(f"{what} must be {expected}, not {type(value).__name__} {reprlib.repr(value)}")
+
+
+def whole(what: str, value: Any) -> int:
+    """A count, an id or a seed."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise wrong_type(what, "an integer", value)
+    number = operator.index(value)
+    if not 0 <= number < 2**64:
+        raise ValueError(f"{what} must be from 0 to 2**64 - 1, not {number}")
+    return number
+
+
+def optional_whole(what: str, value: object) -> int | None:
+    """As `whole`, but it may be left out."""
+    return None if value is None else whole(what, value)
+
+
+def real(what: str, value: Any) -> float:
+    """Any real number, numpy's and a tensor of no dimensions included, but no text."""
+    if isinstance(value, (str, bytes, np.complexfloating)) or not hasattr(value, "__float__"):
+        raise wrong_type(what, "a number", value)
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError(f"{what} is too large for a float") from None
+    except TypeError:
+        raise wrong_type(what, "a single number", value) from None
+
+
+def seconds(what: str, value: object) -> float | None:
+    """A duration that may be left out."""
+    if isinstance(value, timedelta):
+        return value.total_seconds()
+    return None if value is None else real(what, value)
+
+
+def flag(what: str, value: object) -> bool:
+    """True or false, and not merely truthy: the text "false" is."""
+    if not isinstance(value, (bool, np.bool_)):
+        raise wrong_type(what, "True or False", value)
+    return bool(value)
+
+
+def text(what: str, value: object) -> str:
+    """A name."""
+    if not isinstance(value, str):
+        raise wrong_type(what, "a string", value)
+    return value
+
+
+def mapping(what: str, value: object) -> Mapping[Any, Any]:
+    """A dict or the like."""
+    if not isinstance(value, Mapping):
+        raise wrong_type(what, "a dict", value)
+    return value
+
+
+def listed(what: str, values: object, limit: int) -> list[Any]:
+    """The items in their order. A set has none, so one seed would not give one run."""
+    if isinstance(values, (str, bytes, set, frozenset, Mapping)) or not isinstance(
+        values, Iterable
+    ):
+        raise wrong_type(what, "a list", values)
+    items = list(islice(values, limit + 1))
+    if len(items) > limit:
+        raise ValueError(f"{what} must hold at most {limit} items")
+    return items
+
+
+def outcome(score: object) -> Outcome:
+    """A score as the extension takes it."""
+    if score is None:
+        return "the score was None"
+    if isinstance(score, BaseException):
+        reason = "".join(traceback.format_exception(score)).rstrip()
+        # A file name that is not valid Unicode must not cost the result.
+        return reason.encode(errors="backslashreplace").decode()
+    return real("a score", score)
+
+
+def ids(ids: object) -> list[int]:
+    """Many ids. An array of them is checked as a whole, which is much quicker."""
+    if type(ids) is np.ndarray and ids.ndim == 1 and ids.dtype.kind in "iu" and (ids >= 0).all():
+        return ids.tolist()  # type: ignore[no-any-return]
+    return [whole("an id", id) for id in listed("ids", ids, _MOST_RESULTS_AT_ONCE)]
+
+
+def outcomes(values: object) -> list[Outcome]:
+    """Many scores."""
+    if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "biuf":
+        return values.astype(float).tolist()  # type: ignore[no-any-return]
+    return [outcome(v) for v in listed("the scores", values, _MOST_RESULTS_AT_ONCE)]

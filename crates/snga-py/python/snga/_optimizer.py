@@ -1,0 +1,275 @@
+"""Ask and tell."""
+
+import numbers
+import os
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
+
+from . import _checks, _native
+from ._checks import Score
+from ._history import History
+from ._records import Batch, Model, Recommendation
+from ._space import Point, Space
+
+Algorithm: TypeAlias = Literal["auto", "asng", "wa-asng", "pbil"]
+Direction: TypeAlias = Literal["maximize", "minimize"]
+Path: TypeAlias = str | os.PathLike[str]
+
+
+class Optimizer:
+    """Proposes candidates and learns from their scores. Threads may share one.
+
+    Args:
+        space: What there is to choose.
+        direction: `"maximize"` or `"minimize"`.
+        batch_size: How many candidates `ask()` gives, and are evaluated at once. By default 1.
+        budget: The most evaluations to make. The search plans by it, so give it if you can.
+        noisy: Whether one point can get different scores. If not, none is proposed twice.
+        seed: Decides the whole run. By default a random one.
+        algorithm: `"auto"`, or one of the published `"wa-asng"`, `"asng"` and `"pbil"`.
+        target: Stop at a score this good.
+        patience: Stop after this many results without a new best.
+        time_limit: Stop after this many seconds.
+        max_initial_failures: Stop if this many evaluations fail before any succeeds.
+        folder: Store every result there as it is told, and resume from what it holds.
+            The folder is locked until `close`, or the end of a `with` block.
+        fingerprint: Text of yours, such as the data's version, that must match to resume.
+    """
+
+    _folder: Path | None = None
+    _closed = False
+
+    def __init__(
+        self,
+        space: Space,
+        direction: Direction,
+        *,
+        batch_size: int | None = None,
+        budget: int | None = None,
+        noisy: bool = False,
+        seed: int | None = None,
+        algorithm: Algorithm = "auto",
+        target: float | None = None,
+        patience: int | None = None,
+        time_limit: float | timedelta | None = None,
+        max_initial_failures: int | None = None,
+        folder: Path | None = None,
+        fingerprint: str = "",
+    ) -> None:
+        if not isinstance(space, Space):
+            raise _checks.wrong_type("space", "a snga.Space", space)
+        settings: dict[str, object] = dict(
+            direction=_checks.text("direction", direction),
+            batch_size=_checks.optional_whole("batch_size", batch_size),
+            budget=_checks.optional_whole("budget", budget),
+            noisy=_checks.flag("noisy", noisy),
+            seed=_checks.optional_whole("seed", seed),
+            algorithm=_checks.text("algorithm", algorithm),
+            target=None if target is None else _checks.real("target", target),
+            patience=_checks.optional_whole("patience", patience),
+            time_limit=_checks.seconds("time_limit", time_limit),
+            max_initial_failures=_checks.optional_whole(
+                "max_initial_failures", max_initial_failures
+            ),
+            fingerprint=_checks.text("fingerprint", fingerprint),
+        )
+        self._native = _native.Optimizer(space._native, settings, folder)
+        self._space, self._folder = space, folder
+
+    def ask(self, count: int | None = None) -> Batch:
+        """Proposes `count` candidates, by default `batch_size`.
+
+        There are fewer, or none, once the budget or the space is all handed out, or the run has
+        stopped. After a resume, the candidates that were pending come first.
+        """
+        return Batch(*self._open.ask(_checks.optional_whole("count", count)), self._space)
+
+    def tell(self, ids: Iterable[int] | int, values: Iterable[Score] | Score) -> None:
+        """Reports the scores of any pending candidates, in any order, or one id's score.
+
+        None, NaN or an exception is a failure; an exception's traceback is kept. If an id or a
+        score is refused, nothing is recorded.
+        """
+        if isinstance(ids, numbers.Integral):
+            self._open.tell([_checks.whole("an id", ids)], [_checks.outcome(values)])
+        else:
+            self._open.tell(_checks.ids(ids), _checks.outcomes(values))
+
+    def recommend(self) -> Recommendation | None:
+        """The best answer so far, or None before the first success."""
+        best = self._native.recommend()
+        return best and Recommendation(best[0][0], self._space, *best[1:])
+
+    def enqueue(self, point: Point) -> None:
+        """Has a point, a dict or a row of indices, tried first, unless it is already known."""
+        self._open.enqueue(self._space._point(point))
+
+    def add_result(self, point: Point, value: Score) -> int:
+        """Takes in a result from elsewhere, free of the budget, and returns its id."""
+        return self._open.add_result(self._space._point(point), _checks.outcome(value))
+
+    def add_pending(self, point: Point) -> int:
+        """Notes that a point is being evaluated elsewhere. `tell` or `cancel` the id later."""
+        return self._open.add_pending(self._space._point(point))
+
+    def cancel(self, id: int) -> None:
+        """Gives up a pending candidate, and gets its share of the budget back."""
+        self._open.cancel(_checks.whole("an id", id))
+
+    def stop(self) -> None:
+        """Ends the run with the reason `"callback"`, until a limit is set again."""
+        self._native.stop()
+
+    def save(self, path: Path) -> None:
+        """Writes the whole state to one file, from which `load` goes on exactly."""
+        self._native.save(path)
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        """Reads a saved file, or a copy of a study's folder, even while a run writes to it."""
+        optimizer = cls.__new__(cls)
+        optimizer._adopt(_native.Optimizer.load(path))
+        return optimizer
+
+    def close(self) -> None:
+        """Flushes and unlocks the folder, if there is one. The results can still be read."""
+        self._closed = self._folder is not None
+        self._native.close()
+
+    @property
+    def stop_reason(self) -> str | None:
+        """Why the run is over, or None if it is not.
+
+        One of `"budget"`, `"target"`, `"time"`, `"patience"`, `"exhausted"`, `"callback"`,
+        `"all-failed"` and `"stalled"`.
+        """
+        return self._native.stop_reason
+
+    @property
+    def history(self) -> History:
+        """The results so far, in the order told."""
+        return History(self._native, self._space)
+
+    @property
+    def pending(self) -> Batch:
+        """The candidates that await a score."""
+        return Batch(*self._native.pending(), self._space)
+
+    @property
+    def model(self) -> Model:
+        """A copy of what the search has learnt."""
+        probabilities, step_size, weights = self._native.model()
+        return Model([np.array(row) for row in probabilities], step_size, np.array(weights))
+
+    @property
+    def evaluations(self) -> int:
+        """How much of the budget has been told."""
+        return self._native.evaluations
+
+    @property
+    def failures(self) -> int:
+        """How many evaluations have failed."""
+        return self._native.failures
+
+    @property
+    def space(self) -> Space:
+        """What there is to choose."""
+        return self._space
+
+    @property
+    def direction(self) -> Direction:
+        """Which scores are better."""
+        return self._native.direction
+
+    @property
+    def algorithm(self) -> Algorithm:
+        """The search's name."""
+        return self._native.algorithm
+
+    @property
+    def seed(self) -> int:
+        """The seed that was given or drawn."""
+        return self._native.seed
+
+    @property
+    def noisy(self) -> bool:
+        """Whether one point can get different scores."""
+        return self._native.noisy
+
+    @property
+    def batch_size(self) -> int:
+        """How many candidates `ask()` gives."""
+        return self._native.batch_size
+
+    @property
+    def fingerprint(self) -> str:
+        """The text that must match to resume."""
+        return self._native.fingerprint
+
+    @property
+    def budget(self) -> int | None:
+        """The most evaluations to make in all. Raise it to go on with a finished run."""
+        return self._native.budget
+
+    @budget.setter
+    def budget(self, budget: int | None) -> None:
+        self._native.budget = _checks.optional_whole("budget", budget)
+
+    @property
+    def target(self) -> float | None:
+        """The score at which to stop. It can be changed."""
+        return self._native.target
+
+    @target.setter
+    def target(self, target: float | None) -> None:
+        self._native.target = None if target is None else _checks.real("target", target)
+
+    @property
+    def patience(self) -> int | None:
+        """How many results without a new best end the run. It can be changed."""
+        return self._native.patience
+
+    @patience.setter
+    def patience(self, patience: int | None) -> None:
+        self._native.patience = _checks.optional_whole("patience", patience)
+
+    @property
+    def time_limit(self) -> float | None:
+        """The seconds after which to stop. It can be changed."""
+        return self._native.time_limit
+
+    @time_limit.setter
+    def time_limit(self, time_limit: float | timedelta | None) -> None:
+        self._native.time_limit = _checks.seconds("time_limit", time_limit)
+
+    @property
+    def _open(self) -> _native.Optimizer:
+        """For a change, which after `close` would silently go unstored."""
+        if self._closed:
+            raise ValueError(f"the optimiser is closed; make a new one to go on in {self._folder}")
+        return self._native
+
+    def _adopt(self, native: _native.Optimizer) -> None:
+        self._native, self._space = native, Space._wrap(native.space)
+
+    def __getstate__(self) -> bytes:
+        return self._native.to_bytes()
+
+    def __setstate__(self, state: bytes) -> None:
+        self._adopt(_native.Optimizer.from_bytes(state))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        spent = f"{self.evaluations}" + ("" if self.budget is None else f" of {self.budget}")
+        best = f", best {found.value:g}" if (found := self.recommend()) else ""
+        stopped = f", stopped by {reason}" if (reason := self.stop_reason) else ""
+        state = f"{spent} evaluations{best}{stopped}"
+        return f"<snga.Optimizer {self.algorithm}, {self.direction}: {state}>"

@@ -1,0 +1,26 @@
+//! `snga._native`: the `snga` crate in plain Python types.
+//!
+//! The public classes, with their documentation and their checks of types, are in `python/snga`.
+
+mod error;
+mod optimizer;
+mod settings;
+mod space;
+
+#[pyo3::pymodule(name = "_native")]
+mod native {
+    #[pymodule_export]
+    use crate::{
+        optimizer::Optimizer,
+        space::{Point, Space},
+    };
+
+    #[pymodule_export]
+    const MAX_BATCH_SIZE: usize = snga::Optimizer::MAX_BATCH_SIZE;
+    #[pymodule_export]
+    const MAX_CHOICES: usize = snga::Space::MAX_CHOICES;
+    #[pymodule_export]
+    const MAX_VARIABLES: usize = snga::Space::MAX_VARIABLES;
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,293 @@
+//! The optimiser, behind a lock so that threads can share it.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+use pyo3::sync::MutexExt;
+use pyo3::types::PyFloat;
+
+use crate::error::{Error, Result};
+use crate::settings::{self, Settings};
+use crate::space::{Point, Rows, Space, Table};
+
+/// Ids and indices.
+type Batch = (Py<PyArray1<i64>>, Rows);
+/// Id, value, failure and origin.
+type Record = (u64, Option<f64>, Option<String>, &'static str);
+/// Indices, value, standard error and count.
+type Recommendation = (Rows, f64, Option<f64>, usize);
+
+/// A float, or the reason for a failure.
+struct Outcome(snga::Outcome);
+
+impl FromPyObject<'_, '_> for Outcome {
+    type Error = PyErr;
+
+    fn extract(outcome: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        Ok(Self(match outcome.cast::<PyFloat>() {
+            Ok(value) => value.value().into(),
+            Err(_) => snga::Outcome::Failure(outcome.extract()?),
+        }))
+    }
+}
+
+#[pyclass(frozen, module = "snga._native")]
+pub struct Optimizer(Mutex<snga::Optimizer>);
+
+impl Optimizer {
+    /// For a call that is over at once, where giving up the GIL would cost more than the call.
+    fn lock(&self, py: Python<'_>) -> MutexGuard<'_, snga::Optimizer> {
+        self.0
+            .lock_py_attached(py)
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// For a call that may take a while: other Python threads run meanwhile.
+    fn detached<T: Send>(
+        &self,
+        py: Python<'_>,
+        call: impl FnOnce(&mut snga::Optimizer) -> T + Send,
+    ) -> T {
+        py.detach(|| call(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    fn batch(
+        &self,
+        py: Python<'_>,
+        source: impl FnOnce(&mut snga::Optimizer) -> snga::Result<Vec<snga::Candidate>> + Send,
+    ) -> Result<Batch> {
+        let (ids, table) = self.detached(py, |optimizer| -> Result<_> {
+            let candidates = source(optimizer)?;
+            let ids: Vec<_> = candidates.iter().map(|c| c.id.cast_signed()).collect();
+            let points = candidates.iter().map(|candidate| &candidate.point);
+            Ok((ids, Table::new(optimizer.space(), points)?))
+        })?;
+        Ok((ids.into_pyarray(py).unbind(), table.into_rows(py)?))
+    }
+}
+
+#[pymethods]
+impl Optimizer {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        space: &Space,
+        settings: Settings,
+        folder: Option<PathBuf>,
+    ) -> Result<Self> {
+        let builder = settings.builder(space.0.clone())?;
+        let optimizer = py.detach(|| match folder {
+            Some(folder) => builder.open(folder),
+            None => builder.build(),
+        });
+        Ok(Self(Mutex::new(optimizer?)))
+    }
+
+    fn ask(&self, py: Python<'_>, count: Option<usize>) -> Result<Batch> {
+        self.batch(py, |optimizer| match count {
+            Some(count) => optimizer.ask_for(count),
+            None => optimizer.ask(),
+        })
+    }
+
+    fn pending(&self, py: Python<'_>) -> Result<Batch> {
+        self.batch(py, |optimizer| Ok(optimizer.pending()))
+    }
+
+    fn tell(&self, py: Python<'_>, ids: Vec<u64>, outcomes: Vec<Outcome>) -> Result<()> {
+        if ids.len() != outcomes.len() {
+            let (ids, scores) = (ids.len(), outcomes.len());
+            return Err(Error::value(format!("got {scores} scores for {ids} ids")));
+        }
+        let results = ids
+            .into_iter()
+            .zip(outcomes.into_iter().map(|outcome| outcome.0));
+        Ok(self.detached(py, |optimizer| optimizer.tell_all(results))?)
+    }
+
+    fn recommend(&self, py: Python<'_>) -> Result<Option<Recommendation>> {
+        let Some(best) = self.detached(py, |optimizer| optimizer.recommend()) else {
+            return Ok(None);
+        };
+        let x = Table::new(best.point.space(), [&best.point].into_iter())?.into_rows(py)?;
+        Ok(Some((x, best.value, best.standard_error, best.count)))
+    }
+
+    fn enqueue(&self, py: Python<'_>, point: &Point) -> Result<()> {
+        Ok(self.detached(py, |optimizer| optimizer.enqueue(&point.0))?)
+    }
+
+    fn add_result(&self, py: Python<'_>, point: &Point, outcome: Outcome) -> Result<u64> {
+        Ok(self.detached(py, |optimizer| optimizer.add_result(&point.0, outcome.0))?)
+    }
+
+    fn add_pending(&self, py: Python<'_>, point: &Point) -> Result<u64> {
+        Ok(self.lock(py).add_pending(&point.0)?)
+    }
+
+    fn cancel(&self, py: Python<'_>, id: u64) -> Result<()> {
+        Ok(self.lock(py).cancel(id)?)
+    }
+
+    fn stop(&self, py: Python<'_>) {
+        self.lock(py).stop();
+    }
+
+    fn resume(&self, py: Python<'_>) {
+        self.lock(py).resume();
+    }
+
+    fn history(&self, py: Python<'_>, start: usize, count: usize) -> Vec<Record> {
+        let record = |evaluation: snga::Evaluation| {
+            let (outcome, origin) = (evaluation.outcome, evaluation.origin.as_str());
+            let failure = outcome.failure().map(str::to_owned);
+            (evaluation.id, outcome.value(), failure, origin)
+        };
+        self.detached(py, |optimizer| {
+            optimizer
+                .history()
+                .skip(start)
+                .take(count)
+                .map(record)
+                .collect()
+        })
+    }
+
+    fn history_x(&self, py: Python<'_>, start: usize, count: usize) -> Result<Rows> {
+        self.detached(py, |optimizer| {
+            let evaluations = optimizer.history().skip(start).take(count);
+            Table::new(
+                optimizer.space(),
+                evaluations.map(|evaluation| evaluation.point),
+            )
+        })?
+        .into_rows(py)
+    }
+
+    fn model(&self, py: Python<'_>) -> (Vec<Vec<f64>>, Option<f64>, Vec<f64>) {
+        let model = self.detached(py, |optimizer| optimizer.model());
+        (model.probabilities, model.step_size, model.weights)
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> Result<()> {
+        Ok(self.detached(py, |optimizer| optimizer.save(path))?)
+    }
+
+    #[staticmethod]
+    fn load(py: Python<'_>, path: PathBuf) -> Result<Self> {
+        Ok(Self(Mutex::new(py.detach(|| snga::Optimizer::load(path))?)))
+    }
+
+    fn to_bytes(&self, py: Python<'_>) -> Result<Vec<u8>> {
+        Ok(self.detached(py, |optimizer| optimizer.to_bytes())?)
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python<'_>, bytes: &[u8]) -> Result<Self> {
+        let optimizer = py.detach(|| snga::Optimizer::from_bytes(bytes))?;
+        Ok(Self(Mutex::new(optimizer)))
+    }
+
+    fn close(&self, py: Python<'_>) -> Result<()> {
+        Ok(self.detached(py, snga::Optimizer::close)?)
+    }
+
+    #[getter]
+    fn stop_reason(&self, py: Python<'_>) -> Option<&'static str> {
+        self.lock(py).stop_reason().map(|reason| reason.as_str())
+    }
+
+    #[getter]
+    fn history_length(&self, py: Python<'_>) -> usize {
+        self.lock(py).history().len()
+    }
+
+    #[getter]
+    fn evaluations(&self, py: Python<'_>) -> u64 {
+        self.lock(py).evaluations()
+    }
+
+    #[getter]
+    fn failures(&self, py: Python<'_>) -> u64 {
+        self.lock(py).failures()
+    }
+
+    #[getter]
+    fn space(&self, py: Python<'_>) -> Space {
+        Space(self.lock(py).space().clone())
+    }
+
+    #[getter]
+    fn direction(&self, py: Python<'_>) -> String {
+        self.lock(py).direction().to_string()
+    }
+
+    #[getter]
+    fn algorithm(&self, py: Python<'_>) -> String {
+        self.lock(py).algorithm().to_string()
+    }
+
+    #[getter]
+    fn seed(&self, py: Python<'_>) -> u64 {
+        self.lock(py).seed()
+    }
+
+    #[getter]
+    fn noisy(&self, py: Python<'_>) -> bool {
+        self.lock(py).is_noisy()
+    }
+
+    #[getter]
+    fn batch_size(&self, py: Python<'_>) -> usize {
+        self.lock(py).batch_size()
+    }
+
+    #[getter]
+    fn fingerprint(&self, py: Python<'_>) -> String {
+        self.lock(py).fingerprint().to_owned()
+    }
+
+    #[getter]
+    fn budget(&self, py: Python<'_>) -> Option<u64> {
+        self.lock(py).budget()
+    }
+
+    #[setter]
+    fn set_budget(&self, py: Python<'_>, budget: Option<u64>) -> Result<()> {
+        Ok(self.lock(py).set_budget(budget)?)
+    }
+
+    #[getter]
+    fn target(&self, py: Python<'_>) -> Option<f64> {
+        self.lock(py).target()
+    }
+
+    #[setter]
+    fn set_target(&self, py: Python<'_>, target: Option<f64>) -> Result<()> {
+        Ok(self.lock(py).set_target(target)?)
+    }
+
+    #[getter]
+    fn patience(&self, py: Python<'_>) -> Option<u64> {
+        self.lock(py).patience()
+    }
+
+    #[setter]
+    fn set_patience(&self, py: Python<'_>, patience: Option<u64>) -> Result<()> {
+        Ok(self.lock(py).set_patience(patience)?)
+    }
+
+    #[getter]
+    fn time_limit(&self, py: Python<'_>) -> Option<f64> {
+        self.lock(py).time_limit().map(|limit| limit.as_secs_f64())
+    }
+
+    #[setter]
+    fn set_time_limit(&self, py: Python<'_>, seconds: Option<f64>) -> Result<()> {
+        Ok(self
+            .lock(py)
+            .set_time_limit(settings::time_limit(seconds)?)?)
+    }
+}
