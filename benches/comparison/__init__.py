@@ -1,0 +1,1 @@
+"""The comparison of snga with other optimisers; `cargo xtask compare` runs it."""

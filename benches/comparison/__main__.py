@@ -1,0 +1,50 @@
+"""Runs snga, and any peer whose results are not cached, and rewrites the page's tables."""
+
+import argparse
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+from . import cache, cost, results, settings, tables
+from .ours import Snga
+from .results import Result
+from .settings import Setting
+
+PAGE = Path(__file__).parents[2] / "docs" / "comparison.md"
+SEEDS = 20
+SUITES = {"pbo": settings.PBO, "structured": settings.STRUCTURED}
+
+
+def _ours(setting: Setting) -> tuple[Result, Result]:
+    auto = results.measure(partial(Snga, "auto"), setting, SEEDS)
+    print(f"{setting.name}, budget {setting.budget}: {auto.mean:.4g}", file=sys.stderr)
+    return auto, results.measure(partial(Snga, "wa-asng"), setting, SEEDS)
+
+
+def _compare(suite: list[Setting]) -> list[tables.Row]:
+    peers = [cache.peer_results(setting) for setting in suite]
+    with ProcessPoolExecutor() as pool:
+        runs = zip(suite, pool.map(_ours, suite), peers, strict=True)
+        return [tables.Row(setting, *ours, theirs) for setting, ours, theirs in runs]
+
+
+def _tables(part: str) -> dict[str, str]:
+    if part == "cost":
+        return {"cost": cost.table()}
+    rows = _compare(SUITES[part])
+    made = {f"{part} summary": tables.summary(rows), f"{part} scores": tables.scores(rows)}
+    return made | ({"pbo costs": tables.costs(rows)} if part == "pbo" else {})
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="+", choices=[*SUITES, "cost"])
+    for part in parser.parse_args().parts:
+        for name, table in _tables(part).items():
+            print(f"\n{name}\n\n{table}", flush=True)
+            tables.publish(PAGE, name, table)
+
+
+if __name__ == "__main__":
+    main()
