@@ -1,6 +1,7 @@
 //! The project's commands, run as `cargo xtask <command>`.
 
 mod cache;
+mod chores;
 mod claim;
 mod figures;
 mod lab;
@@ -28,12 +29,21 @@ enum Command {
     Reproduce(reproduce::Arguments),
     /// Run one algorithm on one function, and print a line of JSON for each trial
     Trials(trials::Arguments),
+    /// Run every test, Rust's and Python's, after setting up what they need
+    Test,
+    /// Run every formatter and linter, Rust's and Python's
+    Lint,
+    /// Measure snga against other optimisers, and update docs/comparison.md
+    Compare(chores::Comparison),
 }
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Reproduce(arguments) => reproduce::run(arguments),
         Command::Trials(arguments) => trials::run(arguments),
+        Command::Test => chores::test(),
+        Command::Lint => chores::lint(),
+        Command::Compare(arguments) => chores::compare(arguments),
     };
     if let Err(error) = outcome {
         eprintln!("error: {error:#}");

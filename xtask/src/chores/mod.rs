@@ -1,0 +1,112 @@
+//! The commands that run other tools: every test, every linter, and the comparison with peers.
+
+mod python;
+mod system;
+
+use std::thread;
+
+use anyhow::{Result, anyhow, bail};
+use clap::ValueEnum;
+
+use python::Python;
+use system::{cargo, root, run};
+
+const PACKAGE: &str = "crates/snga-py";
+const TOOLS: &str = "crates/snga-py/requirements-dev.txt";
+const PEERS: &str = "benches/comparison/peers.txt";
+
+/// Runs the Rust tests and the Python tests, after setting up what they need.
+pub fn test() -> Result<()> {
+    let rust_tests = || cargo("test --workspace --exclude snga-py --all-features --no-fail-fast");
+    // Downloads and compilation wait for different things.
+    let (python, browser) = thread::scope(|scope| {
+        let set_up = scope.spawn(|| Ok((Python::with(&[TOOLS])?, system::browser())));
+        run(rust_tests().arg("--no-run"))?;
+        set_up.join().unwrap_or(Err(anyhow!("the set-up panicked")))
+    })?;
+    python.install_package("dev")?;
+
+    let mut rust = rust_tests();
+    match browser {
+        Ok(browser) => {
+            _ = rust
+                .env("CHROMIUM", browser)
+                .env("SNGA_REQUIRE_BROWSER", "1")
+        }
+        Err(error) => eprintln!("warning: the report will not be tested in a browser: {error:#}"),
+    }
+    let mut pytest = python.module("pytest --quiet -rs -p no:cacheprovider");
+    pytest.args([
+        "--config-file",
+        &format!("{PACKAGE}/pyproject.toml"),
+        "--rootdir=.",
+    ]);
+    pytest.args([&format!("{PACKAGE}/tests"), "benches/comparison"]);
+    pytest.env("SNGA_PROGRAM", system::target().join("debug/snga"));
+    all([
+        ("Rust tests", run(&mut rust)),
+        ("Python tests", run(&mut pytest)),
+    ])
+}
+
+/// Runs every formatter and linter, with warnings as errors.
+pub fn lint() -> Result<()> {
+    let python = Python::with(&[TOOLS])?;
+    let mut clippy = cargo("clippy --workspace --all-targets --all-features -- -D warnings");
+    let mut rustdoc = cargo("doc --workspace --exclude snga-py --no-deps --all-features");
+    all([
+        ("rustfmt", run(&mut cargo("fmt --all --check"))),
+        ("clippy", run(clippy.env("PYO3_PYTHON", python.program()))),
+        ("rustdoc", run(rustdoc.env("RUSTDOCFLAGS", "-D warnings"))),
+        (
+            "ruff check",
+            run(&mut python.module("ruff check --no-cache")),
+        ),
+        (
+            "ruff format",
+            run(&mut python.module("ruff format --check --no-cache")),
+        ),
+        ("mypy", run(&mut python.module("mypy"))),
+    ])
+}
+
+/// The options of `cargo xtask compare`.
+#[derive(clap::Args)]
+pub struct Comparison {
+    /// Which tables of docs/comparison.md to make again
+    #[arg(value_enum, default_values = ["pbo", "structured", "cost"])]
+    parts: Vec<Part>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Part {
+    /// Twelve problems of the PBO suite, at three budgets
+    Pbo,
+    /// Seven problems of other kinds, at two budgets
+    Structured,
+    /// The cost of a candidate at 500 bits
+    Cost,
+}
+
+/// Measures snga against its peers, whose results are cached.
+pub fn compare(comparison: Comparison) -> Result<()> {
+    let python = Python::with(&[TOOLS, PEERS])?;
+    python.install_package("release")?;
+    let mut command = python.module("comparison");
+    for part in comparison.parts.iter().filter_map(Part::to_possible_value) {
+        command.arg(part.get_name());
+    }
+    run(command.current_dir(root().join("benches")))
+}
+
+/// Fails if any did, and names them: one failure should not hide the next.
+fn all(outcomes: impl IntoIterator<Item = (&'static str, Result<()>)>) -> Result<()> {
+    let failures: Vec<_> = outcomes
+        .into_iter()
+        .filter_map(|(name, outcome)| Some(format!("{name}: {:#}", outcome.err()?)))
+        .collect();
+    if !failures.is_empty() {
+        bail!("{}", failures.join("\n       "));
+    }
+    Ok(())
+}
