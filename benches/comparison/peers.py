@@ -68,8 +68,7 @@ class CatCma:
                 self._told = []
 
     def recommend(self) -> Point:
-        mode: Point = self._inner._q.argmax(axis=1)
-        return mode
+        return np.asarray(self._inner._q.argmax(axis=1))
 
 
 class Genetic:
@@ -90,7 +89,8 @@ class Genetic:
 
             def _do(self, problem: Any, x: Point, **_: Any) -> Point:
                 changed = rng.random(x.shape) < 1 / len(sizes)
-                return (x + changed * rng.integers(1, sizes, size=x.shape)) % sizes
+                mutated: Point = (x + changed * rng.integers(1, sizes, size=x.shape)) % sizes
+                return mutated
 
         size = max(task.workers, SMALLEST_POPULATION)
         self._inner = GA(pop_size=size, crossover=UniformCrossover(), mutation=Reset())
