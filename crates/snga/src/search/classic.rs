@@ -16,8 +16,9 @@ use crate::{Algorithm, Model};
 const MIN_POPULATION: usize = 12;
 /// Draws for one proposal, before a walk takes over.
 const DRAWS: usize = 3;
-/// The most that one late result may outweigh a fresh one.
-const MAX_RATIO: f64 = 2.0;
+/// A late result counts at most as much as a fresh one. Higher caps let a few samples take most
+/// of the ranks, and were slower.
+const MAX_RATIO: f64 = 1.0;
 /// The samples of the last generation that are named as finalists.
 const RUNNERS_UP: usize = 3;
 

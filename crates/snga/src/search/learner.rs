@@ -4,12 +4,15 @@ use serde::{Deserialize, Serialize};
 use snga_categorical::{Categorical, ChoiceMatrix, Variable};
 use snga_core::{Asng, Error, Family, Ranking};
 use snga_space::Space;
-use snga_weights::{Adaptive, Fixed, Scheme, WaAsng};
+use snga_weights::{Adaptation, Adaptive, Fixed, Scheme, WaAsng};
 
 use crate::Algorithm;
 
 /// PBIL moves towards this many of the best samples.
 const PBIL_SELECTED: usize = 2;
+/// The fewest generations between weight adaptations. With few variables or a large batch the
+/// paper's N^1.3/λ is 1 or 2, and weights that are fitted to so little follow its noise.
+const MIN_INTERVAL: usize = 10;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) enum Learner {
@@ -25,15 +28,15 @@ impl Learner {
         if algorithm == Algorithm::Pbil || family.theta().is_empty() {
             return Ok(Self::Pbil(Box::new(family)));
         }
+        let weights = Fixed::new(Scheme::Default, population)?;
         // Samples are drawn outside the learner, so its own seed is never used.
-        Ok(match algorithm {
-            Algorithm::Asng => Self::Asng(Box::new(Asng::new(
-                family,
-                Fixed::new(Scheme::Default, population)?,
-                0,
-            )?)),
-            _ => Self::WaAsng(Box::new(Asng::new(family, Adaptive::new(population)?, 0)?)),
-        })
+        if algorithm == Algorithm::Asng {
+            return Ok(Self::Asng(Box::new(Asng::new(family, weights, 0)?)));
+        }
+        let paper = libm::pow(family.variables() as f64, 1.3) as usize / population;
+        let adaptation = Adaptation::default().interval(paper.max(MIN_INTERVAL));
+        let weights = Adaptive::with_settings(&weights, adaptation)?;
+        Ok(Self::WaAsng(Box::new(Asng::new(family, weights, 0)?)))
     }
 
     pub fn family(&self) -> &Categorical {
@@ -84,7 +87,7 @@ fn pbil_update(
     for &sample in Ranking::default().best(scores, PBIL_SELECTED) {
         if !scores[sample].is_nan() {
             weights[sample] =
-                importance.map_or(1.0, |ratios| ratios[sample].min(1.0)) / PBIL_SELECTED as f64;
+                importance.map_or(1.0, |ratios| ratios[sample]) / PBIL_SELECTED as f64;
         }
     }
     let mut direction = vec![0.0; family.theta().len()];

@@ -1,0 +1,12 @@
+//! The optimiser as its users see it.
+
+mod contract;
+mod damage;
+mod driver;
+mod format;
+mod memory;
+mod noise;
+mod pinned;
+mod resume;
+mod stopping;
+mod support;
