@@ -1,0 +1,75 @@
+//! `snga check`
+
+use std::path::Path;
+
+use crate::error::{Error, Kind, Result};
+use crate::evaluate::Evaluator;
+use crate::stop::Stop;
+use crate::study::Study;
+use crate::{streams, text};
+
+pub fn check(path: &Path) -> Result<()> {
+    let study = Study::read(path)?;
+    let mut optimizer = study.optimizer.clone().build()?;
+    study.enqueue_first(&mut optimizer)?;
+    let candidate = optimizer
+        .ask()?
+        .pop()
+        .ok_or(Error::new(Kind::Input, "no valid point was found"))?;
+
+    let parameters = text::count(optimizer.space().dimension() as u64, "parameter");
+    streams::note(format!(
+        "{} is a valid study of {parameters}. Evaluating one candidate.",
+        path.display()
+    ));
+    let unmentioned = study.command.unmentioned(optimizer.space());
+    if !unmentioned.is_empty() {
+        let names = text::quoted(&unmentioned.join(", "));
+        streams::note(format!(
+            "note: the command has no placeholder for {names}, so it must read SNGA_PARAMS"
+        ));
+    }
+
+    let stop = Stop::on_signals()?;
+    let temporary = tempfile::tempdir()
+        .map_err(|error| Error::cannot(Kind::Failed, "write in", &std::env::temp_dir(), error))?;
+    let evaluator = Evaluator::new(&study, &stop, &temporary.path().join("scratch"))?;
+    let prepared = evaluator.prepare(&candidate.point, candidate.id, 0)?;
+    streams::result(|output| {
+        writeln!(output, "directory    {}", study.directory.display())?;
+        for (position, (name, value)) in prepared.environment.iter().enumerate() {
+            let label = if position == 0 { "environment" } else { "" };
+            writeln!(
+                output,
+                "{label:13}{name}={}",
+                text::shell_words([&*value.to_string_lossy()])
+            )?;
+        }
+        let words: Vec<_> = prepared
+            .arguments
+            .iter()
+            .map(|argument| argument.to_string_lossy())
+            .collect();
+        writeln!(
+            output,
+            "command      {}",
+            text::shell_words(words.iter().map(|word| &**word))
+        )
+    })?;
+
+    let Some(measurement) = evaluator.measure(prepared, || false)? else {
+        return Err(Error::new(
+            Kind::Interrupted(stop.signal().unwrap_or_default()),
+            "Interrupted.",
+        ));
+    };
+    let score = measurement
+        .score
+        .map_err(|reason| Error::new(Kind::Failed, format!("the evaluation failed: {reason}")))?;
+    let origin = measurement
+        .line
+        .map_or("seconds of wall time".into(), |line| {
+            format!("from the line {}", text::quoted(&line))
+        });
+    streams::result(|output| writeln!(output, "score        {} ({origin})", text::exact(score)))
+}

@@ -1,0 +1,129 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Parser, Subcommand, ValueHint, value_parser};
+
+use crate::study::MAX_WORKERS;
+
+const STUDY: &str = "study.toml";
+
+const OVERVIEW: &str = "\
+Examples:
+  snga init      write a study.toml to edit
+  snga check     try its command once
+  snga run       search; run it again to resume
+  snga report    see what mattered
+
+Exit codes:
+  0         done
+  1         the command cannot be run, or no evaluation succeeded
+  2         the arguments or the study file are wrong
+  3         the study's folder is missing, in use, damaged or another study's
+  130, 143  stopped by Ctrl-C or SIGTERM";
+
+const RUN: &str = "\
+Examples:
+  snga run study.toml                      start, or resume after any interruption
+  snga run study.toml --budget 1000        extend it
+  snga run study.toml --seed 2 --dir two   start another beside it";
+
+/// Tune a program's flags and settings: snga runs your command with different choices, and learns
+/// which give the best score.
+#[derive(Parser)]
+#[command(name = "snga", version, after_help = OVERVIEW)]
+pub struct Args {
+    #[command(subcommand)]
+    pub action: Action,
+}
+
+#[derive(Subcommand)]
+pub enum Action {
+    /// Write a commented study file to start from
+    #[command(after_help = "Example:\n  snga init flags.toml")]
+    Init {
+        /// The file to write
+        #[arg(default_value = STUDY, value_hint = ValueHint::FilePath)]
+        study: PathBuf,
+    },
+    /// Validate a study and evaluate one candidate, storing nothing
+    #[command(after_help = "Example:\n  snga check flags.toml")]
+    Check {
+        /// The study file
+        #[arg(default_value = STUDY, value_hint = ValueHint::FilePath)]
+        study: PathBuf,
+    },
+    /// Start or resume a study, and print the best parameters
+    #[command(after_help = RUN)]
+    Run(Run),
+    /// Print the best parameters so far
+    #[command(after_help = "Example:\n  snga best study.snga --json | jq .params")]
+    Best {
+        #[command(flatten)]
+        folder: Folder,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print every evaluation as CSV or JSON lines
+    #[command(
+        after_help = "Examples:\n  snga export study.snga > results.csv\n  snga export study.snga --json | jq -r '.reason // empty'"
+    )]
+    Export {
+        #[command(flatten)]
+        folder: Folder,
+        /// Print a JSON object a line, with the reason for each failure
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write a self-contained HTML page of the results, and print its path
+    #[command(after_help = "Example:\n  xdg-open \"$(snga report study.snga)\"")]
+    Report {
+        #[command(flatten)]
+        folder: Folder,
+        /// The page to write [default: report.html in DIR]
+        #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+        output: Option<PathBuf>,
+    },
+    /// Print a script that completes snga's arguments in a shell
+    #[command(
+        after_help = "Examples:\n  source <(snga completions bash)\n  snga completions fish > ~/.config/fish/completions/snga.fish"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct Folder {
+    /// The study's folder, or the study file if the folder is the default one
+    #[arg(default_value = "study.snga", value_hint = ValueHint::AnyPath)]
+    pub dir: PathBuf,
+}
+
+#[derive(clap::Args)]
+pub struct Run {
+    /// The study file
+    #[arg(default_value = STUDY, value_hint = ValueHint::FilePath)]
+    pub study: PathBuf,
+    /// The folder for the results [default: NAME.snga beside NAME.toml]
+    #[arg(long, value_hint = ValueHint::DirPath)]
+    pub dir: Option<PathBuf>,
+    /// Evaluations in all, in place of the study's budget
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    pub budget: Option<u64>,
+    /// Evaluations at once, in place of the study's workers
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_WORKERS as u64))]
+    pub workers: Option<usize>,
+    /// The random seed, in place of the study's
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Show no progress
+    #[arg(short, long)]
+    pub quiet: bool,
+}

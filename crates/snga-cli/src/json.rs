@@ -1,0 +1,43 @@
+//! Points and scores as JSON.
+
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+use serde_json::Value;
+use snga::{Choice, Point};
+
+use crate::points;
+
+/// An object of the active parameters, in the study's order.
+pub struct Params<'a>(pub &'a Point);
+
+impl Serialize for Params<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(points::params(self.0).map(|(name, choice)| (name, value(&choice))))
+    }
+}
+
+impl fmt::Display for Params<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&serde_json::to_string(self).map_err(|_| fmt::Error)?)
+    }
+}
+
+fn value(choice: &Choice) -> Value {
+    match choice {
+        Choice::Bool(truth) => (*truth).into(),
+        Choice::Int(whole) => (*whole).into(),
+        Choice::Float(real) => number(*real),
+        Choice::Null => Value::Null,
+        text => text.to_string().into(),
+    }
+}
+
+/// JSON has no infinities, so they become the text "inf" and "-inf".
+pub fn number(number: f64) -> Value {
+    if number.is_finite() {
+        number.into()
+    } else {
+        number.to_string().into()
+    }
+}

@@ -1,0 +1,155 @@
+//! Reads a study file.
+
+mod node;
+mod source;
+mod space;
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use snga::{Optimizer, OptimizerBuilder, Point, Space};
+
+use self::node::{Fields, Node};
+use self::source::Source;
+use crate::command::{Command, Definition, FORMAT, FlagList};
+use crate::error::{Error, Kind, Result};
+use crate::evaluate::Score;
+
+pub const MAX_WORKERS: usize = 1024;
+/// A run stops once this many evaluations have failed and none has succeeded.
+const INITIAL_FAILURES: u64 = 10;
+
+const KEYS: &[&str] = &[
+    "command",
+    "direction",
+    "budget",
+    "workers",
+    "noisy",
+    "timeout",
+    "seed",
+    "score",
+    "algorithm",
+    "target",
+    "patience",
+    "time_limit",
+    "parameters",
+    "flags",
+    "forbid",
+    "first",
+];
+
+pub struct Study {
+    /// The study file's folder, where the command runs.
+    pub directory: PathBuf,
+    pub command: Command,
+    pub score: Score,
+    pub timeout: Option<Duration>,
+    pub workers: usize,
+    pub optimizer: OptimizerBuilder,
+    /// Points to try first.
+    first: Vec<Point>,
+}
+
+impl Study {
+    pub fn read(path: &Path) -> Result<Self> {
+        let source = Source::read(path)?;
+        let document = source.parse()?;
+        let fields = Node::root(&source, &document).fields(KEYS)?;
+        let declared = space::read(&fields)?;
+        let score = fields
+            .optional("score", read_score)?
+            .unwrap_or(Score::LastLine);
+        let first = declared.first_points(&fields)?;
+        let command = read_command(&fields, declared.flags, &score, &declared.space)?;
+        let file = std::path::absolute(path)
+            .map_err(|error| Error::cannot(Kind::Input, "locate", path, error))?;
+        Ok(Self {
+            directory: file.parent().unwrap_or(&file).to_owned(),
+            optimizer: read_settings(&fields, declared.space)?
+                .fingerprint(command.definition.fingerprint()),
+            command,
+            score,
+            timeout: fields.optional("timeout", |node| node.duration())?,
+            workers: fields
+                .optional("workers", |node| node.integer(1..=MAX_WORKERS))?
+                .unwrap_or(1),
+            first,
+        })
+    }
+
+    pub fn enqueue_first(&self, optimizer: &mut Optimizer) -> snga::Result<()> {
+        self.first
+            .iter()
+            .try_for_each(|point| optimizer.enqueue(point))
+    }
+}
+
+fn read_settings(fields: &Fields, space: Space) -> Result<OptimizerBuilder> {
+    let direction = fields
+        .required("direction", "\"minimize\"")?
+        .named(&["minimize", "maximize"])?;
+    let mut builder = Optimizer::builder(space, direction)
+        .budget(fields.required("budget", "200")?.integer(1..=u64::MAX)?)
+        .max_initial_failures(INITIAL_FAILURES);
+    for (key, node) in fields.iter() {
+        builder = match key {
+            "noisy" => builder.noisy(node.boolean()?),
+            "seed" => builder.seed(node.integer(0..=u64::MAX)?),
+            "algorithm" => builder.algorithm(node.named(&["auto", "asng", "wa-asng", "pbil"])?),
+            "target" => builder.target(node.number()?),
+            "patience" => builder.patience(node.integer(1..=u64::MAX)?),
+            "time_limit" => builder.time_limit(node.duration()?),
+            _ => builder,
+        };
+    }
+    Ok(builder)
+}
+
+fn read_score(node: Node) -> Result<Score> {
+    if node.value.is_table() {
+        let pattern = node
+            .fields(&["pattern"])?
+            .required("pattern", r"'took (\S+) ms'")?;
+        return Score::pattern(pattern.text()?).map_err(|problem| pattern.error(problem));
+    }
+    match node.word(&["last-line", "wall-time"]) {
+        Ok("wall-time") => Ok(Score::WallTime),
+        Ok(_) => Ok(Score::LastLine),
+        Err(_) => Err(node.expected(
+            r#""last-line", "wall-time" or a pattern, as in { pattern = 'took (\S+) ms' }"#,
+        )),
+    }
+}
+
+fn read_command(
+    fields: &Fields,
+    flags: Vec<FlagList>,
+    score: &Score,
+    space: &Space,
+) -> Result<Command> {
+    const EXAMPLE: &str = r#"["./measure.sh", "--level={level}"]"#;
+    let node = fields.required("command", EXAMPLE)?;
+    let what = format!("a list of a program and its arguments, as in {EXAMPLE}");
+    let groups: Vec<_> = node.items(&what)?.iter().map(Node::one_or_more).collect();
+    let arguments = groups.concat();
+    if arguments
+        .first()
+        .is_none_or(|program| program.value.as_str() == Some(""))
+    {
+        return Err(arguments.first().unwrap_or(&node).expected(what));
+    }
+    let texts = |group: &Vec<Node>| {
+        group
+            .iter()
+            .map(|argument| argument.text().map(str::to_owned))
+            .collect()
+    };
+    let command = groups.iter().map(texts).collect::<Result<_>>()?;
+    let definition = Definition {
+        format: FORMAT,
+        command,
+        flags,
+        score: score.to_string(),
+    };
+    Command::new(definition, space).map_err(|bad| arguments[bad.position].error(bad.problem))
+}
