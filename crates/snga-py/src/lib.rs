@@ -6,6 +6,7 @@ mod error;
 mod optimizer;
 mod settings;
 mod space;
+mod table;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {

@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use numpy::{IntoPyArray, PyArray1};
+use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 use pyo3::types::PyFloat;
 
 use crate::error::{Error, Result};
 use crate::settings::{self, Settings};
-use crate::space::{Point, Rows, Space, Table};
+use crate::space::{Point, Space};
+use crate::table::{Rows, Table};
 
 /// Ids and indices.
 type Batch = (Py<PyArray1<i64>>, Rows);
@@ -51,6 +52,21 @@ impl Optimizer {
         call: impl FnOnce(&mut snga::Optimizer) -> T + Send,
     ) -> T {
         py.detach(|| call(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    fn tell_all(
+        &self,
+        py: Python<'_>,
+        ids: Vec<u64>,
+        outcomes: impl ExactSizeIterator<Item = snga::Outcome> + Send,
+    ) -> Result<()> {
+        if ids.len() != outcomes.len() {
+            let (ids, scores) = (ids.len(), outcomes.len());
+            return Err(Error::value(format!("got {scores} scores for {ids} ids")));
+        }
+        Ok(self.detached(py, |optimizer| {
+            optimizer.tell_all(ids.into_iter().zip(outcomes))
+        })?)
     }
 
     fn batch(
@@ -97,14 +113,23 @@ impl Optimizer {
     }
 
     fn tell(&self, py: Python<'_>, ids: Vec<u64>, outcomes: Vec<Outcome>) -> Result<()> {
-        if ids.len() != outcomes.len() {
-            let (ids, scores) = (ids.len(), outcomes.len());
-            return Err(Error::value(format!("got {scores} scores for {ids} ids")));
-        }
-        let results = ids
-            .into_iter()
-            .zip(outcomes.into_iter().map(|outcome| outcome.0));
-        Ok(self.detached(py, |optimizer| optimizer.tell_all(results))?)
+        self.tell_all(py, ids, outcomes.into_iter().map(|outcome| outcome.0))
+    }
+
+    /// As `tell`, without a Python object for each number.
+    fn tell_arrays(
+        &self,
+        py: Python<'_>,
+        ids: &Bound<'_, PyArray1<i64>>,
+        values: &Bound<'_, PyArray1<f64>>,
+    ) -> Result<()> {
+        let unsigned = |id| {
+            u64::try_from(id)
+                .map_err(|_| Error::value(format!("an id cannot be negative, as {id} is")))
+        };
+        let ids = ids.to_vec().map_err(PyErr::from)?.into_iter().map(unsigned);
+        let values = values.to_vec().map_err(PyErr::from)?.into_iter();
+        self.tell_all(py, ids.collect::<Result<_>>()?, values.map(Into::into))
     }
 
     fn recommend(&self, py: Python<'_>) -> Result<Option<Recommendation>> {

@@ -54,7 +54,7 @@ pub fn time_limit(seconds: Option<f64>) -> Result<Option<Duration>> {
     let duration = |seconds| {
         Duration::try_from_secs_f64(seconds).map_err(|_| {
             Error::value(format!(
-                "time_limit must be a positive number of seconds, not {seconds}"
+                "time_limit must be a finite, positive number of seconds, not {seconds}"
             ))
         })
     };

@@ -1,17 +1,10 @@
 //! Spaces, and their choices and points.
 
-use std::borrow::Borrow;
-
-use numpy::{IntoPyArray, PyArray2, PyArrayMethods};
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyFloat, PyInt};
 
 use crate::error::{Error, Result};
-
-/// Choice indices: a row for each point, with -1 for an inactive parameter.
-pub type Rows = Py<PyArray2<i64>>;
 
 /// Parameters by name, each with some of its choices.
 type Clauses<C = Choice> = Vec<(String, Vec<C>)>;
@@ -48,43 +41,6 @@ fn to_python(py: Python<'_>, choice: &snga::Choice) -> PyResult<Py<PyAny>> {
         snga::Choice::Int(value) => value.into_py_any(py),
         snga::Choice::Float(value) => value.into_py_any(py),
         text_or_null => text_or_null.as_str().into_py_any(py),
-    }
-}
-
-/// The indices of some points, ready to become an array without being copied.
-pub struct Table {
-    indices: Vec<i64>,
-    width: usize,
-}
-
-impl Table {
-    pub fn new(
-        space: &snga::Space,
-        points: impl ExactSizeIterator<Item = impl Borrow<snga::Point>>,
-    ) -> Result<Self> {
-        let (height, width) = (points.len(), space.dimension());
-        let mut indices = Vec::new();
-        indices
-            .try_reserve_exact(height.saturating_mul(width))
-            .map_err(|_| {
-                PyMemoryError::new_err(format!("no room for {height} × {width} indices"))
-            })?;
-        for point in points {
-            let point = point.borrow();
-            let row = point.x().iter().map(|&index| i64::from(index));
-            if space.has_conditions() {
-                let marked = |(variable, index)| if point.is_active(variable) { index } else { -1 };
-                indices.extend(row.enumerate().map(marked));
-            } else {
-                indices.extend(row);
-            }
-        }
-        Ok(Self { indices, width })
-    }
-
-    pub fn into_rows(self, py: Python<'_>) -> Result<Rows> {
-        let shape = [self.indices.len() / self.width, self.width];
-        Ok(self.indices.into_pyarray(py).reshape(shape)?.unbind())
     }
 }
 

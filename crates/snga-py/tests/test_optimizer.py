@@ -81,6 +81,8 @@ def test_results_may_come_singly_and_out_of_order():
         ([0, 99], [1, 2], ValueError, "99"),
         ([1, 1], [1, 2], ValueError, "1"),
         (np.array([0, -1]), [1, 2], ValueError, "an id"),
+        (np.array([0, -1]), np.ones(2), ValueError, "an id"),
+        (np.array([0, 1]), np.ones(3), ValueError, "3 scores for 2 ids"),
         ([0, 1.0], [1, 2], TypeError, "an id"),
         ([0, 1], [1, "2"], TypeError, "a score must be a number, not str"),
         ([0, 1], [1, 2j], TypeError, "a score"),

@@ -97,6 +97,7 @@ def test_a_repr_stays_short():
         (lambda: Space({"a": [1]}, forbidden={"a": 1}), TypeError, "forbidden must be a list"),
         (lambda: Space({"a": [1, 2]}, forbidden=[{"a": []}]), ValueError, "no choice of 'a'"),
         (lambda: Space({"a": [0, 1]}, counts=[(["a"], "1")]), TypeError, "a count"),
+        (lambda: Space({"a": [1]}, conditions={"b": {}}), ValueError, "condition of 'b'"),
         (lambda: Space.bits(-1), ValueError, "the number of bits"),
         (lambda: Space.bits(2.0), TypeError, "the number of bits"),
         (lambda: Space.bits(10**12), ValueError, "1000000000000"),

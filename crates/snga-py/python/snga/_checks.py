@@ -1,15 +1,15 @@
 """Turns arguments into the plain types that the extension takes, or says what is wrong."""
 
-import numbers
 import operator
 import reprlib
 import traceback
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from itertools import islice
-from typing import Any, SupportsFloat, TypeAlias
+from typing import Any, SupportsFloat, TypeAlias, TypeGuard
 
 import numpy as np
+from numpy.typing import NDArray
 
 Score: TypeAlias = SupportsFloat | BaseException | None
 """What an evaluation gives. `None`, NaN and an exception are failures."""
@@ -27,7 +27,7 @@ def wrong_type(what: str, expected: str, value: object) -> TypeError:
 
 def whole(what: str, value: Any) -> int:
     """A count, an id or a seed."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool) or not isinstance(value, (int, np.integer)):
         raise wrong_type(what, "an integer", value)
     number = operator.index(value)
     if not 0 <= number < 2**64:
@@ -94,6 +94,8 @@ def listed(what: str, values: object, limit: int) -> list[Any]:
 
 def outcome(score: object) -> Outcome:
     """A score as the extension takes it."""
+    if type(score) is float:
+        return score
     if score is None:
         return "the score was None"
     if isinstance(score, BaseException):
@@ -103,15 +105,20 @@ def outcome(score: object) -> Outcome:
     return real("a score", score)
 
 
+def is_plain_array(value: object, kinds: str) -> TypeGuard[NDArray[Any]]:
+    """Whether it is a 1-D array with no mask, of one of numpy's kinds."""
+    return type(value) is np.ndarray and value.ndim == 1 and value.dtype.kind in kinds
+
+
 def ids(ids: object) -> list[int]:
-    """Many ids. An array of them is checked as a whole, which is much quicker."""
-    if type(ids) is np.ndarray and ids.ndim == 1 and ids.dtype.kind in "iu" and (ids >= 0).all():
+    """Many ids."""
+    if is_plain_array(ids, "i") and (ids >= 0).all():
         return ids.tolist()  # type: ignore[no-any-return]
     return [whole("an id", id) for id in listed("ids", ids, _MOST_RESULTS_AT_ONCE)]
 
 
 def outcomes(values: object) -> list[Outcome]:
     """Many scores."""
-    if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "biuf":
+    if is_plain_array(values, "biuf"):
         return values.astype(float).tolist()  # type: ignore[no-any-return]
     return [outcome(v) for v in listed("the scores", values, _MOST_RESULTS_AT_ONCE)]

@@ -1,6 +1,5 @@
 """Ask and tell."""
 
-import numbers
 import os
 from collections.abc import Iterable
 from datetime import timedelta
@@ -93,7 +92,9 @@ class Optimizer:
         None, NaN or an exception is a failure; an exception's traceback is kept. If an id or a
         score is refused, nothing is recorded.
         """
-        if isinstance(ids, numbers.Integral):
+        if _checks.is_plain_array(ids, "i") and _checks.is_plain_array(values, "biuf"):
+            self._open.tell_arrays(ids.astype(np.int64), values.astype(np.float64))
+        elif isinstance(ids, (int, np.integer)):
             self._open.tell([_checks.whole("an id", ids)], [_checks.outcome(values)])
         else:
             self._open.tell(_checks.ids(ids), _checks.outcomes(values))

@@ -43,6 +43,8 @@ def _clauses(what: str, clauses: object) -> list[tuple[str, list[Choice]]]:
         if not choices:
             raise ValueError(f"{what} lists no choice of {name!r}")
         read.append((name, choices))
+    if not read:
+        raise ValueError(f"{what} names no parameter")
     return read
 
 
