@@ -90,6 +90,18 @@ fn main() {
 
     // These are not criterion's, so they run only when no benchmark was picked by name.
     if std::env::args().skip(1).eq(["--bench"]) {
+        run(
+            study(&Space::bits(100_000).unwrap(), 10_000)
+                .build()
+                .unwrap(),
+            1000,
+        );
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+        println!(
+            "peak memory, after 100,000 bits: {}",
+            peak.map_or("unknown", str::trim)
+        );
         println!(
             "workers busy, asynchronous: {:.1}%",
             100.0 * busy_share(Driver::asynchronous)

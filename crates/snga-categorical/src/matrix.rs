@@ -59,7 +59,6 @@ impl ChoiceMatrix {
                 x[position] < choices || x[position] == INACTIVE,
             )?;
         }
-        let mut words = Vec::with_capacity(self.bits.width().div_ceil(64));
         let gathered: Vec<u16>;
         let bits = if layout.is_all_bits() {
             x
@@ -67,12 +66,13 @@ impl ChoiceMatrix {
             gathered = layout.bit_positions().map(|position| x[position]).collect();
             &gathered
         };
-        if bits.iter().fold(0, |union, index| union | index) > 1 {
-            check(bits.iter().copied().max().unwrap_or(0), false)?;
-        }
         if !bits.is_empty() {
-            packing::pack(bits, &mut words);
-            self.bits.push_words(&words)?;
+            packing::with_words(bits.len().div_ceil(64), |words| {
+                if !packing::pack(bits, words) {
+                    check(bits.iter().copied().max().unwrap_or(0), false)?;
+                }
+                self.bits.push_words(words)
+            })?;
         }
         self.indices
             .extend(layout.rows.iter().map(|&(position, _)| x[position]));

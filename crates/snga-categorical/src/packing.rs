@@ -1,7 +1,6 @@
-//! Between indices that are 0 or 1 and packed words, eight at a time.
+//! Between indices that are 0 or 1 and packed words.
 
-/// Times eight bytes that are each 0 or 1, it gathers them in the top byte.
-const GATHER: u64 = 0x0102_0408_1020_4080;
+use fearless_simd::{Level, dispatch, prelude::*, u16x32};
 
 /// The bits of every byte.
 static SPREAD: [[u16; 8]; 256] = {
@@ -14,27 +13,43 @@ static SPREAD: [[u16; 8]; 256] = {
     table
 };
 
-/// Appends ⌈`x.len()` / 64⌉ words, in which bit k % 64 of word k / 64 is `x[k]`.
-pub fn pack(x: &[u16], words: &mut Vec<u64>) {
-    let (whole, rest) = x.as_chunks::<64>();
-    words.extend(whole.iter().map(pack_word));
-    if !rest.is_empty() {
-        let mut padded = [0; 64];
-        padded[..rest.len()].copy_from_slice(rest);
-        words.push(pack_word(&padded));
+/// Lends `length` words of zeros, from the stack if they are few.
+#[inline]
+pub fn with_words<T>(length: usize, borrower: impl FnOnce(&mut [u64]) -> T) -> T {
+    match [0; 32].get_mut(..length) {
+        Some(words) => borrower(words),
+        None => borrower(&mut vec![0; length]),
     }
 }
 
-#[inline]
-fn pack_word(x: &[u16; 64]) -> u64 {
-    let mut bytes = [0; 64];
-    for (byte, &index) in bytes.iter_mut().zip(x) {
-        *byte = index as u8 & 1;
+/// Sets bit k % 64 of word k / 64 to `x[k]`. Returns whether every index was 0 or 1.
+pub fn pack(x: &[u16], words: &mut [u64]) -> bool {
+    dispatch!(Level::new(), simd => pack_with(simd, x, words))
+}
+
+#[inline(always)]
+fn pack_with<S: Simd>(simd: S, x: &[u16], words: &mut [u64]) -> bool {
+    let (whole, rest) = x.as_chunks::<64>();
+    let mut union = u16x32::splat(simd, 0);
+    for (word, chunk) in words.iter_mut().zip(whole) {
+        *word = pack_word(simd, chunk, &mut union);
     }
-    let groups = bytes.as_chunks::<8>().0.iter().rev();
-    groups.fold(0, |word, &group| {
-        word << 8 | u64::from_le_bytes(group).wrapping_mul(GATHER) >> 56
-    })
+    if let Some(word) = words.get_mut(whole.len()) {
+        let mut padded = [0; 64];
+        padded[..rest.len()].copy_from_slice(rest);
+        *word = pack_word(simd, &padded, &mut union);
+    }
+    union.simd_gt(1).to_bitmask() == 0
+}
+
+#[inline(always)]
+fn pack_word<S: Simd>(simd: S, x: &[u16; 64], union: &mut u16x32<S>) -> u64 {
+    let (low, high) = (
+        u16x32::from_slice(simd, &x[..32]),
+        u16x32::from_slice(simd, &x[32..]),
+    );
+    *union |= low | high;
+    low.simd_eq(1).to_bitmask() | high.simd_eq(1).to_bitmask() << 32
 }
 
 /// The inverse of [`pack`].

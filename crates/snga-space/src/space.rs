@@ -227,6 +227,9 @@ impl Space {
     /// Turns `x` into a valid point near it, with 0 for what is inactive. Where a value must
     /// change, `preference(variable, choice)`, a probability, decides which one and to what.
     pub fn repair(&self, x: &mut [u16], rng: &mut dyn Rng, preference: impl Fn(usize, u16) -> f64) {
+        if self.0.blocks.is_empty() {
+            return;
+        }
         let activity = self.rules().activity(x);
         for block in &self.0.blocks {
             block.repair(x, &activity, rng, &preference);

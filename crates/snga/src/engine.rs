@@ -12,6 +12,8 @@ pub(crate) struct Engine {
     search: Search,
     /// For repairs, and for walks away from points that were seen.
     random: Random,
+    #[serde(skip)]
+    scratch: Vec<u16>,
 }
 
 impl Engine {
@@ -23,6 +25,7 @@ impl Engine {
         let mut engine = Self {
             search,
             random: random(1),
+            scratch: Vec::new(),
         };
         engine.search.set_remaining(finals::left_for_search(ledger));
         ledger
@@ -36,7 +39,7 @@ impl Engine {
     /// The point for the next id: valid, and without noise unseen. `None` if there is none.
     pub fn propose(&mut self, ledger: &Ledger) -> Option<Vec<u16>> {
         let spare = ledger.spare.as_ref().ok()?;
-        let mut x = vec![0; spare.len()];
+        let mut x = spare.clone();
         let mut gate = Gate::new(ledger, &mut self.random);
         self.search.set_remaining(finals::left_for_search(ledger));
         let is_new = self
@@ -52,8 +55,9 @@ impl Engine {
     pub fn observe(&mut self, ledger: &Ledger, id: u64) {
         let history = &ledger.history;
         if !history.origin(id).is_remeasurement() {
+            history.read_x(id, &mut self.scratch);
             self.search
-                .observe(id, &history.x(id), history.status(id).score(), history);
+                .observe(id, &self.scratch, history.status(id).score(), history);
         }
     }
 

@@ -82,7 +82,13 @@ impl History {
     }
 
     pub fn x(&self, id: u64) -> Vec<u16> {
-        self.points.get(id)
+        let mut x = Vec::new();
+        self.read_x(id, &mut x);
+        x
+    }
+
+    pub fn read_x(&self, id: u64, x: &mut Vec<u16>) {
+        self.points.read(id, x);
     }
 
     pub fn origin(&self, id: u64) -> Origin {

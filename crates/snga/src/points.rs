@@ -20,10 +20,10 @@ pub(crate) struct Points {
 #[derive(Debug)]
 struct Distinct {
     /// Kept so that growing the table does not read every point again.
-    hash: u64,
+    hash: u32,
     id: u64,
     /// How many ids that are not released have this point.
-    holders: u64,
+    holders: u32,
 }
 
 impl Points {
@@ -49,47 +49,50 @@ impl Points {
 
     /// Stores the point of the next id.
     pub fn push(&mut self, x: &[u16]) {
-        let id = (self.words.len() / self.stride) as u64;
-        pack(self.widths.as_deref(), x, &mut self.words);
-        *self.holders(id) += 1;
+        let start = self.words.len();
+        self.words.resize(start + self.stride, 0);
+        pack(self.widths.as_deref(), x, &mut self.words[start..]);
+        let holders = self.holders((start / self.stride) as u64);
+        *holders = holders.saturating_add(1);
     }
 
     /// Makes the point of `id` count as unseen, unless another id has it too.
     pub fn release(&mut self, id: u64) {
-        *self.holders(id) -= 1;
+        let holders = self.holders(id);
+        *holders = holders.saturating_sub(1);
     }
 
-    fn holders(&mut self, id: u64) -> &mut u64 {
+    fn holders(&mut self, id: u64) -> &mut u32 {
         let packed = |id| &self.words[id as usize * self.stride..][..self.stride];
-        let hash = self.hasher.hash_one(packed(id));
+        let hash = self.hasher.hash_one(packed(id)) as u32;
         let same = |other: &Distinct| other.hash == hash && packed(other.id) == packed(id);
-        let entry = self.distinct.entry(hash, same, |other| other.hash);
-        &mut entry
-            .or_insert(Distinct {
-                hash,
-                id,
-                holders: 0,
-            })
-            .into_mut()
-            .holders
+        let entry = self
+            .distinct
+            .entry(widen(hash), same, |other| widen(other.hash));
+        let vacant = Distinct {
+            hash,
+            id,
+            holders: 0,
+        };
+        &mut entry.or_insert(vacant).into_mut().holders
     }
 
     pub fn contains(&self, x: &[u16]) -> bool {
-        let mut words = Vec::with_capacity(self.stride);
-        pack(self.widths.as_deref(), x, &mut words);
-        let hash = self.hasher.hash_one(&words[..]);
-        let same = |other: &Distinct| other.hash == hash && self.packed(other.id) == words;
-        self.distinct
-            .find(hash, same)
-            .is_some_and(|found| found.holders > 0)
+        packing::with_words(self.stride, |words| {
+            pack(self.widths.as_deref(), x, words);
+            let hash = self.hasher.hash_one(&*words) as u32;
+            let same = |other: &Distinct| other.hash == hash && self.packed(other.id) == words;
+            let found = self.distinct.find(widen(hash), same);
+            found.is_some_and(|found| found.holders > 0)
+        })
     }
 
-    pub fn get(&self, id: u64) -> Vec<u16> {
-        let mut x = vec![0; self.dimension];
+    /// Replaces the contents of `x` with the point of `id`.
+    pub fn read(&self, id: u64, x: &mut Vec<u16>) {
+        x.resize(self.dimension, 0);
         let words = self.packed(id);
         let Some(widths) = &self.widths else {
-            packing::unpack(words, &mut x);
-            return x;
+            return packing::unpack(words, x);
         };
         let (mut words, mut buffer, mut filled) = (words.iter(), 0_u128, 0);
         for (index, &width) in x.iter_mut().zip(widths) {
@@ -101,7 +104,6 @@ impl Points {
             buffer >>= width;
             filled -= width;
         }
-        x
     }
 
     fn packed(&self, id: u64) -> &[u64] {
@@ -109,21 +111,28 @@ impl Points {
     }
 }
 
-fn pack(widths: Option<&[u8]>, x: &[u16], words: &mut Vec<u64>) {
+/// The table reads both ends of a 64-bit hash.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+fn pack(widths: Option<&[u8]>, x: &[u16], words: &mut [u64]) {
     let Some(widths) = widths else {
-        return packing::pack(x, words);
+        packing::pack(x, words);
+        return;
     };
-    let (mut buffer, mut filled) = (0_u128, 0);
+    let (mut next, mut buffer, mut filled) = (0, 0_u128, 0);
     for (&index, &width) in x.iter().zip(widths) {
         buffer |= u128::from(index) << filled;
         filled += width;
         if filled >= 64 {
-            words.push(buffer as u64);
+            words[next] = buffer as u64;
+            next += 1;
             buffer >>= 64;
             filled -= 64;
         }
     }
     if filled > 0 {
-        words.push(buffer as u64);
+        words[next] = buffer as u64;
     }
 }

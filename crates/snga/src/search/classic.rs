@@ -1,5 +1,6 @@
 //! Feeds a learner that works in generations from results that arrive one at a time.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
@@ -16,6 +17,9 @@ use crate::{Algorithm, Model};
 const MIN_POPULATION: usize = 12;
 /// Draws for one proposal, before a walk takes over.
 const DRAWS: usize = 3;
+/// When all of those were seen, the model has settled and more draws would be wasted. This many
+/// proposals then make one each.
+const HASTY_PROPOSALS: u32 = 32;
 /// A late result counts at most as much as a fresh one. Higher caps let a few samples take most
 /// of the ranks, and were slower.
 const MAX_RATIO: f64 = 1.0;
@@ -30,6 +34,7 @@ pub(crate) struct Classic {
     population: usize,
     random: Random,
     draw: ChoiceMatrix,
+    hasty_proposals: u32,
     /// The results since the last update, with NaN for a failure.
     generation: Generation,
     /// The ids proposed since the last update.
@@ -65,6 +70,7 @@ impl Classic {
             population,
             random,
             draw,
+            hasty_proposals: 0,
             generation,
             fresh: Vec::new(),
             late: BTreeMap::new(),
@@ -75,17 +81,22 @@ impl Classic {
     pub fn propose(&mut self, id: u64, gate: &mut Gate, x: &mut [u16]) -> bool {
         self.fresh.push(id);
         let family = self.learner.family();
-        (0..DRAWS).any(|_| {
+        let draws = if self.hasty_proposals > 0 { 1 } else { DRAWS };
+        let is_new = (0..draws).any(|_| {
             family.sample(&mut self.random, 1, &mut self.draw);
             self.draw.write(0, x).expect(FITS);
             gate.repair(x, |variable, choice| family.probability(variable, choice));
             gate.is_new(x)
-        })
+        });
+        self.hasty_proposals = match self.hasty_proposals {
+            0 if !is_new => HASTY_PROPOSALS,
+            left => left.saturating_sub(1),
+        };
+        is_new
     }
 
     pub fn observe(&mut self, id: u64, x: &[u16], score: Option<f64>, history: &History) {
-        let mut sample = x.to_vec();
-        history.space().mark_inactive(&mut sample, INACTIVE);
+        let sample = as_sample(x, history.space());
         let ratio = self.late.remove(&id).map_or(1.0, |then| {
             libm::exp(self.learner.family().log_probability(&sample) - then).min(MAX_RATIO)
         });
@@ -111,10 +122,11 @@ impl Classic {
             .drain(..)
             .filter(|&id| history.status(id) == Status::Pending)
         {
-            let mut sample = history.x(id);
-            history.space().mark_inactive(&mut sample, INACTIVE);
-            self.late
-                .insert(id, self.learner.family().log_probability(&sample));
+            let then = self
+                .learner
+                .family()
+                .log_probability(&as_sample(&history.x(id), history.space()));
+            self.late.insert(id, then);
         }
     }
 
@@ -170,4 +182,13 @@ impl Classic {
             weights,
         }
     }
+}
+
+/// A point as the family takes it, with its inactive variables marked.
+fn as_sample<'a>(x: &'a [u16], space: &Space) -> Cow<'a, [u16]> {
+    let mut sample = Cow::Borrowed(x);
+    if space.has_conditions() {
+        space.mark_inactive(sample.to_mut(), INACTIVE);
+    }
+    sample
 }
