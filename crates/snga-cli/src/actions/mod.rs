@@ -43,10 +43,10 @@ pub fn report(dir: &Path, output: Option<PathBuf>) -> Result<()> {
     let folder = folder::named(dir);
     let study = folder::read(&folder)?;
     let full_path = folder.canonicalize().unwrap_or_else(|_| folder.clone());
-    let page = crate::report::page(
-        &study,
-        &full_path.file_name().unwrap_or_default().to_string_lossy(),
-    );
+    // Most folders are called study.snga, so the title needs the one above as well.
+    let above = full_path.ancestors().nth(2).unwrap_or(Path::new(""));
+    let title = full_path.strip_prefix(above).unwrap_or(&full_path);
+    let page = crate::report::page(&study, &title.to_string_lossy());
     let path = output.unwrap_or_else(|| folder.join("report.html"));
     fs::write(&path, page).map_err(|error| Error::cannot(Kind::Failed, "write", &path, error))?;
     streams::result(|output| writeln!(output, "{}", path.display()))

@@ -13,23 +13,43 @@ use rustix::process::{Pid, getpgid, getpgrp};
 /// Kills the running commands if snga dies with no chance to do so, as on SIGKILL.
 ///
 /// It is a shell that sleeps until its input closes, and then reads a table with a line for each
-/// worker. It costs an evaluation two writes and no wake-up, and `killall snga` does not hit it.
+/// worker. It costs an evaluation three writes and no wake-up, and `killall snga` does not hit it.
 pub struct Watchdog {
     shell: Child,
     table: File,
 }
 
-const SCRIPT: &str =
-    r#"read _; while read group; do [ "$group" ] && kill -s KILL -- "-$group"; done <&1"#;
+/// What a worker is doing.
+pub enum Activity {
+    Idle,
+    /// Its command may be running already, with a number that snga has not learnt yet.
+    Starting,
+    Running(Pid),
+}
+
+const SCRIPT: &str = r#"
+read _
+starting=
+while read group; do
+    case $group in
+        idle) ;;
+        starting) starting=yes ;;
+        *) kill -s KILL -- "-$group" ;;
+    esac
+done <&1
+[ "$starting" ] && for process in $(grep -lsF -- "$1" /proc/[0-9]*/environ | cut -d/ -f3); do
+    kill -s KILL -- "-$process" "$process"
+done"#;
 const LINE_BYTES: usize = 16;
 
 impl Watchdog {
-    /// The table is a nameless file in `folder`.
-    pub fn start(folder: &Path, workers: usize) -> io::Result<Self> {
+    /// The table is a nameless file in `folder`. `mark` must be in the environment of every command
+    /// and of nothing else: where there is a `/proc`, it identifies one that was still starting.
+    pub fn start(folder: &Path, workers: usize, mark: &str) -> io::Result<Self> {
         let table = tempfile::tempfile_in(folder)?;
-        table.write_all_at(line(None).repeat(workers).as_bytes(), 0)?;
+        table.write_all_at(line(Activity::Idle).repeat(workers).as_bytes(), 0)?;
         let shell = Command::new("/bin/sh")
-            .args(["-c", SCRIPT])
+            .args(["-c", SCRIPT, "sh", mark])
             .stdin(Stdio::piped())
             .stdout(table.try_clone()?)
             .stderr(Stdio::null())
@@ -38,12 +58,11 @@ impl Watchdog {
         Ok(Self { shell, table })
     }
 
-    /// Notes the group that a worker is running now.
-    pub fn watch(&self, worker: usize, group: Option<Pid>) {
+    pub fn note(&self, worker: usize, activity: Activity) {
         // The line exists already, so this needs no room on the disk.
         _ = self
             .table
-            .write_all_at(line(group).as_bytes(), (worker * LINE_BYTES) as u64);
+            .write_all_at(line(activity).as_bytes(), (worker * LINE_BYTES) as u64);
     }
 }
 
@@ -54,11 +73,13 @@ impl Drop for Watchdog {
     }
 }
 
-fn line(group: Option<Pid>) -> String {
-    let group = group
-        .map(|group| group.as_raw_pid().to_string())
-        .unwrap_or_default();
-    format!("{group:width$}\n", width = LINE_BYTES - 1)
+fn line(activity: Activity) -> String {
+    let word = match activity {
+        Activity::Idle => "idle".into(),
+        Activity::Starting => "starting".into(),
+        Activity::Running(group) => group.as_raw_pid().to_string(),
+    };
+    format!("{word:width$}\n", width = LINE_BYTES - 1)
 }
 
 /// The group that `leader` leads and, where `/proc` tells, those of its descendants: programs such
@@ -93,4 +114,42 @@ fn process_and_parent(folder: &Path) -> Option<(Pid, Pid)> {
         process,
         pid(stat.rsplit_once(')')?.1.split_whitespace().nth(1)?)?,
     ))
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use std::io::Read;
+    use std::os::unix::process::ExitStatusExt;
+
+    use super::*;
+
+    #[test]
+    fn the_watchdog_kills_running_and_starting_commands_and_nothing_else() {
+        let folder = tempfile::Builder::new().rand_bytes(16).tempdir().unwrap();
+        let mark = folder.path().to_str().unwrap();
+        let watchdog = Watchdog::start(folder.path(), 3, mark).unwrap();
+        let mut commands = ["", mark, ""].map(|mark| {
+            let mut shell = Command::new("sh");
+            shell
+                .args(["-c", "echo; read _"])
+                .env("MARK", mark)
+                .process_group(0);
+            let mut child = shell
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .spawn()
+                .unwrap();
+            child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
+            child
+        });
+        watchdog.note(0, Activity::Running(Pid::from_child(&commands[0])));
+        watchdog.note(1, Activity::Starting);
+        watchdog.note(2, Activity::Running(Pid::from_child(&commands[2])));
+        watchdog.note(2, Activity::Idle);
+        drop(watchdog);
+        let signals = commands
+            .each_mut()
+            .map(|child| child.wait().unwrap().signal());
+        assert_eq!(signals, [Some(9), Some(9), None]);
+    }
 }

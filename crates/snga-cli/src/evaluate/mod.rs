@@ -7,6 +7,7 @@ mod program;
 mod score;
 
 use std::ffi::OsString;
+use std::hash::{BuildHasher, RandomState};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
@@ -42,6 +43,8 @@ pub struct Evaluator<'a> {
     watchdog: Watchdog,
     /// Holds the scratch folder of each running evaluation.
     scratch: Scratch,
+    /// Random, and part of each scratch folder's name, so this run's commands can be told by it.
+    mark: String,
 }
 
 /// An evaluation that is ready to start.
@@ -82,9 +85,11 @@ impl<'a> Evaluator<'a> {
     pub fn new(study: &'a Study, stop: &'a Stop, scratch: &Path) -> Result<Self> {
         let path = std::path::absolute(scratch)
             .map_err(|error| Error::cannot(Kind::Folder, "locate", scratch, error))?;
+        process::make_room_for(study.workers);
         drop(Scratch(path.clone()));
         let scratch = Scratch::create(path)?;
-        let watchdog = Watchdog::start(&scratch.0, study.workers).map_err(|error| {
+        let mark = format!("{:016x}", RandomState::new().hash_one(std::process::id()));
+        let watchdog = Watchdog::start(&scratch.0, study.workers, &mark).map_err(|error| {
             Error::new(
                 Kind::Failed,
                 format!("cannot start /bin/sh to watch the commands: {error}"),
@@ -95,11 +100,12 @@ impl<'a> Evaluator<'a> {
             stop,
             watchdog,
             scratch,
+            mark,
         })
     }
 
     pub fn prepare(&self, point: &Point, id: u64, worker: usize) -> Result<Prepared> {
-        let scratch = Scratch::create(self.scratch.0.join(id.to_string()))?;
+        let scratch = Scratch::create(self.scratch.0.join(format!("{id}-{}", self.mark)))?;
         let params = json::Params(point).to_string();
         let params = if params.len() <= MAX_PARAMS_BYTES {
             ("SNGA_PARAMS", params.into())

@@ -8,15 +8,29 @@ use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
+use rustix::process::{
+    Pid, Resource, Signal, WaitId, WaitIdOptions, getrlimit, kill_process_group, setrlimit, waitid,
+};
 
-use super::groups::{self, Watchdog};
+use super::groups::{self, Activity, Watchdog};
 use super::output::Capture;
 
 /// How long a process has to clean up between SIGTERM and SIGKILL.
 const GRACE: Duration = Duration::from_secs(2);
 /// How long output may trail the exit, as it does behind `exec > >(tee log)`.
 const LINGER: Duration = Duration::from_millis(250);
+
+/// Raises the soft limit on open files if so many processes at once would pass it.
+pub fn make_room_for(processes: usize) {
+    // Three each while it runs, and more while it starts.
+    let needed = 8 * processes as u64 + 64;
+    let mut limit = getrlimit(Resource::Nofile);
+    if limit.current.is_some_and(|current| current < needed) {
+        limit.current = Some(needed.min(limit.maximum.unwrap_or(needed)));
+        // If it is not enough, the process that cannot start says so.
+        _ = setrlimit(Resource::Nofile, limit);
+    }
+}
 
 /// How a process ended.
 pub enum Ending {
@@ -47,10 +61,14 @@ impl<'a> Process<'a> {
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
+        watchdog.note(worker, Activity::Starting);
         let started = Instant::now();
-        let mut child = command.process_group(0).spawn()?;
+        let mut child = command
+            .process_group(0)
+            .spawn()
+            .inspect_err(|_| watchdog.note(worker, Activity::Idle))?;
         let group = Pid::from_child(&child);
-        watchdog.watch(worker, Some(group));
+        watchdog.note(worker, Activity::Running(group));
         let pipes = [
             child.stdout.take().map(OwnedFd::from),
             child.stderr.take().map(OwnedFd::from),
@@ -180,7 +198,7 @@ impl<'a> Process<'a> {
         }
         // This fails only if nothing is left that could be killed.
         _ = kill_process_group(self.group, Signal::KILL);
-        self.watchdog.watch(self.worker, None);
+        self.watchdog.note(self.worker, Activity::Idle);
         Ok(*self.status.insert(self.child.wait()?))
     }
 }

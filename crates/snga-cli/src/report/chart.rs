@@ -6,14 +6,14 @@ use crate::text;
 const MAX_MARKS: usize = 2000;
 
 /// The scores' axis.
-struct Axis {
+pub struct Axis {
     low: f64,
     high: f64,
 }
 
 impl Axis {
     /// Spans the scores, but for any so bad that they would squash the rest into a line.
-    fn new(mut scores: Vec<f64>, minimize: bool) -> Option<Self> {
+    pub fn new(mut scores: Vec<f64>, minimize: bool) -> Option<Self> {
         scores.sort_by(|a, b| {
             if minimize {
                 a.total_cmp(b)
@@ -36,6 +36,10 @@ impl Axis {
         })
     }
 
+    pub fn clamp(&self, score: f64) -> f64 {
+        score.clamp(self.low, self.high)
+    }
+
     /// From the top. The halves keep the differences finite.
     fn percent(&self, score: f64) -> f64 {
         (100.0 * ((self.high / 2.0 - score / 2.0) / (self.high / 2.0 - self.low / 2.0)))
@@ -45,7 +49,7 @@ impl Axis {
 
 /// A handful of round numbers in a range, at least `finest` apart.
 fn ticks(low: f64, high: f64, finest: f64) -> impl Iterator<Item = f64> {
-    let least = (high / 6.0 - low / 6.0).max(finest);
+    let least = (high / 8.0 - low / 8.0).max(finest);
     let power = 10f64.powf(least.log10().floor());
     let step = [1.0, 2.0, 5.0]
         .map(|m| m * power)
@@ -53,7 +57,7 @@ fn ticks(low: f64, high: f64, finest: f64) -> impl Iterator<Item = f64> {
         .find(|&step| step >= least)
         .unwrap_or(10.0 * power);
     let first = (low / step).ceil();
-    (0..8)
+    (0..10)
         .map(move |i| (first + f64::from(i)) * step)
         .filter(move |&tick| tick <= high)
 }

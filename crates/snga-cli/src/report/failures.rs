@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use snga::Optimizer;
 
-use super::escape;
+use super::{escape, escape_words};
 use crate::command::Command;
 use crate::json;
 
@@ -73,7 +73,7 @@ pub fn section(study: &Optimizer) -> String {
 "#,
             open = if rank == 0 { " open" } else { "" },
             headline = escape(headline),
-            input = escape(&input),
+            input = escape_words(&input),
         );
     }
     let omitted: usize = groups

@@ -2,6 +2,7 @@
 
 use snga::{Direction, Optimizer};
 
+use super::chart::Axis;
 use super::effects::{self, Column, Effect};
 use super::escape;
 use crate::{points, text};
@@ -32,10 +33,10 @@ pub fn section(study: &Optimizer) -> String {
     };
     format!(
         r#"<p>How much worse each choice scored than its parameter's best, other things being equal.</p>
-<table class="effects"><colgroup><col><col><col class="cost"><col class="bars"><col class="tried"></colgroup>
+<table class="effects"><colgroup><col><col class="choice"><col class="cost"><col class="bars"><col class="tried"></colgroup>
 <thead><tr><th>Parameter</th><th>Choice</th><th class="number">Worse by</th><th></th><th class="number">Tried</th></tr></thead>
 {rows}</table>
-<p class="note">From {results}, fitted as a sum of separate effects. Where parameters interact, the recommendation may rightly differ.{rest}</p>"#
+<p class="note">From {results}, fitted as a sum of separate effects; a score off the chart counts as at its edge. Where parameters interact, the recommendation may rightly differ.{rest}</p>"#
     )
 }
 
@@ -64,6 +65,12 @@ fn observations(study: &Optimizer) -> (Vec<Column>, Vec<f64>) {
                 .rows
                 .push(evaluation.point.is_active(variable).then_some(choice));
         }
+    }
+    // A few wild scores, as from a stalled machine, would drown every effect.
+    if let Some(axis) = Axis::new(scores.clone(), study.direction() == Direction::Minimize) {
+        scores
+            .iter_mut()
+            .for_each(|score| *score = axis.clamp(*score));
     }
     (columns, scores)
 }

@@ -30,6 +30,18 @@ fn escape(text: &str) -> String {
     escaped
 }
 
+/// Escapes a command, and keeps the browser from breaking a line inside a short word such as `-O2`.
+fn escape_words(command: &str) -> String {
+    let word = |word: &str| {
+        if word.len() <= 32 && word.contains('-') && !word.contains('\n') {
+            format!("<span>{}</span>", escape(word))
+        } else {
+            escape(word)
+        }
+    };
+    command.split(' ').map(word).collect::<Vec<_>>().join(" ")
+}
+
 /// The recommended value and its standard error, with no more digits than that error supports.
 pub fn value_and_error(best: &Recommendation) -> (String, Option<String>) {
     match best.standard_error {
@@ -118,7 +130,7 @@ fn recommendation(study: &Optimizer) -> String {
         html += &format!(
             r#"<p>To run it, in the study file's folder:</p><pre id="command" tabindex="0">{}</pre>
 <button id="copy" hidden>Copy the command</button>"#,
-            escape(&command.script(&best.point))
+            escape_words(&command.script(&best.point))
         );
     }
     let row = |(name, choice): (std::borrow::Cow<str>, std::borrow::Cow<snga::Choice>)| {

@@ -217,10 +217,10 @@ fn a_program_that_cannot_start_is_explained_and_costs_no_evaluation() {
         ("./plain.sh", "chmod +x"),
     ] {
         let (ran, project) = run(program);
-        ran.fails(1, &[program, hint]);
+        ran.exits(1, &[program, hint]);
         assert!(!project.path("study.snga").exists());
     }
     let (ran, project) = run("./crlf.sh");
-    ran.fails(1, &["cannot run \"./crlf.sh\""]);
+    ran.exits(1, &["cannot run \"./crlf.sh\""]);
     assert!(project.history().is_empty());
 }

@@ -50,7 +50,7 @@ fn assert_resumes_exactly(project: &Project) {
 fn ctrl_c_and_sigterm_leave_no_process_and_record_no_failure() {
     for (sent, code) in [(Signal::INT, 130), (Signal::TERM, 143)] {
         let (project, run) = hanging_run();
-        signal(run, sent).fails(code, &["resume"]);
+        signal(run, sent).exits(code, &["resume"]);
         project.assert_no_survivors();
         assert_resumes_exactly(&project);
     }
@@ -67,7 +67,7 @@ fn sigkill_leaves_no_process_and_neither_loses_nor_repeats_an_evaluation() {
 #[test]
 fn a_signal_that_hits_the_command_as_well_is_no_failure() {
     let project = Project::numbers("kill -TERM $PPID $$", "budget = 5");
-    project.snga("run").fails(143, &["resume"]);
+    project.snga("run").exits(143, &["resume"]);
     assert!(project.history().is_empty());
 }
 
@@ -85,7 +85,7 @@ fn results_can_be_read_during_a_run_and_a_second_run_is_refused() {
         project.snga("report"),
         project.snga("run"),
     );
-    signal(run, Signal::TERM).fails(143, &[]);
+    signal(run, Signal::TERM).exits(143, &[]);
 
     assert_eq!(
         serde_json::from_str::<serde_json::Value>(&best.ok()).unwrap()["params"]["n"].as_u64(),
@@ -97,5 +97,5 @@ fn results_can_be_read_during_a_run_and_a_second_run_is_refused() {
             .read(report.ok().trim())
             .contains("6 of 20 evaluations")
     );
-    second.fails(3, &["study.snga", "another"]);
+    second.exits(3, &["study.snga", "another"]);
 }

@@ -39,7 +39,7 @@ impl Ran {
     }
 
     #[track_caller]
-    pub fn fails(&self, code: i32, fragments: &[&str]) {
+    pub fn exits(&self, code: i32, fragments: &[&str]) {
         assert_eq!(self.code, Some(code), "{}", self.stderr);
         assert_contains(&self.stderr, fragments);
     }

@@ -144,7 +144,7 @@ fn the_page_escapes_users_text_and_refers_to_no_other_file() {
 #[test]
 fn a_study_without_a_success_still_has_a_report() {
     let project = Project::numbers("exit 4", "budget = 2");
-    project.snga("run").fails(1, &[]);
+    project.snga("run").exits(1, &[]);
     project.snga("report --output page.html").ok();
     assert_contains(
         &project.read("page.html"),

@@ -94,7 +94,7 @@ fn a_study_made_with_the_library_can_be_read_but_not_run() {
         &project.read(project.snga("report").ok().trim()),
         &["x1 = 2"],
     );
-    project.snga("run").fails(3, &["--dir"]);
+    project.snga("run").exits(3, &["--dir"]);
 }
 
 #[test]
@@ -122,7 +122,7 @@ fn a_missing_folder_is_named_and_not_created() {
     for action in ["best", "export", "report"] {
         project
             .snga(&format!("{action} nowhere"))
-            .fails(3, &["no study in nowhere"]);
+            .exits(3, &["no study in nowhere"]);
     }
     assert!(!project.path("nowhere").exists());
 }

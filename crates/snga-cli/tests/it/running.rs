@@ -1,14 +1,15 @@
 //! Starting, stopping and extending a study.
 
 use std::fs;
+use std::process::Command;
 
-use crate::project::{Project, assert_contains};
+use crate::project::{Project, Ran, assert_contains};
 
 #[test]
 fn the_study_from_init_runs_as_it_is_and_with_every_comment_switched_on() {
     let project = Project::empty();
     project.snga("init").ok();
-    project.snga("init").fails(2, &["exists"]);
+    project.snga("init").exits(2, &["exists"]);
     project.snga("run --budget 10 --dir plain").ok();
 
     let template = project.read("study.toml");
@@ -52,7 +53,7 @@ fn check_shows_the_command_and_the_score_and_stores_nothing() {
     );
     assert_eq!(fs::read_dir(project.path("")).unwrap().count(), 2);
     project.write("measure.sh", "echo sorry >&2; exit 9");
-    project.snga("check").fails(1, &["status 9", "sorry"]);
+    project.snga("check").exits(1, &["status 9", "sorry"]);
 }
 
 #[test]
@@ -121,7 +122,7 @@ fn a_changed_study_is_named_and_refused_and_its_results_stay() {
         ),
     ] {
         project.edit(from, to);
-        project.snga("run").fails(3, &[named, "--dir"]);
+        project.snga("run").exits(3, &[named, "--dir"]);
         project.write("study.toml", &study);
     }
     assert_eq!(project.read("study.snga/journal.jsonl"), journal);
@@ -131,9 +132,9 @@ fn a_changed_study_is_named_and_refused_and_its_results_stay() {
 fn a_run_stops_and_shows_why_when_the_first_evaluations_all_fail() {
     let project = Project::numbers("echo no licence >&2; exit 1", "budget = 100");
     let ran = project.snga("run");
-    ran.fails(1, &["10 evaluations failed", "no licence"]);
+    ran.exits(1, &["10 evaluations failed", "no licence"]);
     assert_eq!(ran.stdout, "");
-    project.snga("best").fails(1, &["no licence"]);
+    project.snga("best").exits(1, &["no licence"]);
     project.write("measure.sh", "echo $1");
     project.snga("run --budget 15").ok();
     assert_eq!(project.history().len(), 15);
@@ -151,6 +152,20 @@ fn quick_failures_do_not_stop_a_run_whose_slow_evaluation_succeeds() {
 }
 
 #[test]
+fn all_workers_run_at_once_even_under_a_low_limit_on_open_files() {
+    let script = "echo >> started; until [ $(wc -l < started) -ge 16 ]; do sleep 0.1; done; echo 1";
+    let project = Project::numbers(script, "budget = 16\nworkers = 16\ntimeout = '60s'");
+    let mut shell = Command::new("sh");
+    shell.args([
+        "-c",
+        r#"ulimit -Sn 32 && exec "$0" run"#,
+        env!("CARGO_BIN_EXE_snga"),
+    ]);
+    Ran::from(shell.current_dir(project.path("")).output().unwrap())
+        .exits(0, &["16/16 evaluated, best 1, 0 failed"]);
+}
+
+#[test]
 fn each_reason_to_stop_is_told() {
     for (settings, told) in [
         ("budget = 2", "budget"),
@@ -165,7 +180,7 @@ fn each_reason_to_stop_is_told() {
         };
         Project::numbers(&format!("{slow} echo 1"), settings)
             .snga("run")
-            .fails(0, &[told]);
+            .exits(0, &[told]);
     }
 }
 

@@ -122,7 +122,7 @@ fn a_mistake_is_reported_with_its_line_and_a_way_out() {
         project.edit(from, &to);
         project
             .snga("run")
-            .fails(2, &[&format!("study.toml:{line}: "), hint]);
+            .exits(2, &[&format!("study.toml:{line}: "), hint]);
         assert!(!project.path("study.snga").exists());
     }
 }
@@ -143,12 +143,12 @@ fn a_file_that_is_no_study_is_refused_with_the_cause() {
     ] {
         let project = Project::empty();
         project.write("study.toml", bytes);
-        project.snga("check").fails(2, &[cause]);
+        project.snga("check").exits(2, &[cause]);
     }
     Project::empty()
         .snga("run")
-        .fails(2, &["study.toml", "snga init"]);
+        .exits(2, &["study.toml", "snga init"]);
     Project::new("command = 'make all'\nparameters.a = [1]")
         .snga("run")
-        .fails(2, &["a list of a program and its arguments"]);
+        .exits(2, &["a list of a program and its arguments"]);
 }
