@@ -5,11 +5,11 @@ mod output;
 mod process;
 mod program;
 mod score;
+mod scratch;
 
 use std::ffi::OsString;
-use std::hash::{BuildHasher, RandomState};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
 use std::{fs, thread};
@@ -21,6 +21,7 @@ use self::groups::Watchdog;
 use self::output::Capture;
 use self::process::{Ending, Process};
 pub use self::score::Score;
+use self::scratch::{Scratch, Scratches};
 use crate::command::Context;
 use crate::error::{Error, Kind, Result};
 use crate::json;
@@ -41,18 +42,15 @@ pub struct Evaluator<'a> {
     study: &'a Study,
     stop: &'a Stop,
     watchdog: Watchdog,
-    /// Holds the scratch folder of each running evaluation.
-    scratch: Scratch,
-    /// Random, and part of each scratch folder's name, so this run's commands can be told by it.
-    mark: String,
+    scratches: Scratches,
 }
 
 /// An evaluation that is ready to start.
-pub struct Prepared {
+pub struct Prepared<'a> {
     pub arguments: Vec<OsString>,
     pub environment: Vec<(&'static str, OsString)>,
     worker: usize,
-    _scratch: Scratch,
+    _scratch: Scratch<'a>,
 }
 
 pub struct Measurement {
@@ -62,55 +60,33 @@ pub struct Measurement {
     pub line: Option<String>,
 }
 
-/// An empty folder that is removed with all it holds.
-struct Scratch(PathBuf);
-
-impl Scratch {
-    fn create(path: PathBuf) -> Result<Self> {
-        fs::create_dir_all(&path)
-            .map_err(|error| Error::cannot(Kind::Folder, "create", &path, error))?;
-        Ok(Self(path))
-    }
-}
-
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        // What cannot be removed is in nobody's way: the next evaluation has another folder.
-        _ = fs::remove_dir(&self.0).or_else(|_| fs::remove_dir_all(&self.0));
-    }
-}
-
 impl<'a> Evaluator<'a> {
-    /// Takes over the folder `scratch`, and clears what a killed run left in it.
+    /// The folder `scratch` is emptied, and removed at the end.
     pub fn new(study: &'a Study, stop: &'a Stop, scratch: &Path) -> Result<Self> {
-        let path = std::path::absolute(scratch)
-            .map_err(|error| Error::cannot(Kind::Folder, "locate", scratch, error))?;
         process::make_room_for(study.workers);
-        drop(Scratch(path.clone()));
-        let scratch = Scratch::create(path)?;
-        let mark = format!("{:016x}", RandomState::new().hash_one(std::process::id()));
-        let watchdog = Watchdog::start(&scratch.0, study.workers, &mark).map_err(|error| {
-            Error::new(
-                Kind::Failed,
-                format!("cannot start /bin/sh to watch the commands: {error}"),
-            )
-        })?;
+        let scratches = Scratches::new(scratch)?;
+        let watchdog =
+            Watchdog::start(&scratches.root, study.workers, &scratches.mark).map_err(|error| {
+                Error::new(
+                    Kind::Failed,
+                    format!("cannot start /bin/sh to watch the commands: {error}"),
+                )
+            })?;
         Ok(Self {
             study,
             stop,
             watchdog,
-            scratch,
-            mark,
+            scratches,
         })
     }
 
-    pub fn prepare(&self, point: &Point, id: u64, worker: usize) -> Result<Prepared> {
-        let scratch = Scratch::create(self.scratch.0.join(format!("{id}-{}", self.mark)))?;
+    pub fn prepare(&self, point: &Point, id: u64, worker: usize) -> Result<Prepared<'_>> {
+        let scratch = self.scratches.take(id)?;
         let params = json::Params(point).to_string();
         let params = if params.len() <= MAX_PARAMS_BYTES {
             ("SNGA_PARAMS", params.into())
         } else {
-            let file = scratch.0.join("params.json");
+            let file = scratch.path.join("params.json");
             fs::write(&file, params)
                 .map_err(|error| Error::cannot(Kind::Folder, "write", &file, error))?;
             ("SNGA_PARAMS_FILE", file.into())
@@ -121,13 +97,13 @@ impl<'a> Evaluator<'a> {
                 &Context {
                     id,
                     worker,
-                    scratch: scratch.0.as_os_str(),
+                    scratch: scratch.path.as_os_str(),
                 },
             ),
             environment: vec![
                 ("SNGA_ID", id.to_string().into()),
                 ("SNGA_WORKER", worker.to_string().into()),
-                ("SNGA_SCRATCH", scratch.0.clone().into()),
+                ("SNGA_SCRATCH", scratch.path.clone().into()),
                 params,
             ],
             worker,

@@ -56,7 +56,8 @@ fn each_evaluation_has_its_id_its_own_worker_and_an_empty_scratch_folder() {
         set -e
         [ "$1 $2 $3" = "$SNGA_ID $SNGA_WORKER $SNGA_SCRATCH" ]
         [ -d "$3" ]; [ -z "$(ls -A "$3")" ]
-        mkdir "busy-$2"; touch "$3/file"; echo "$3" >> scratches; sleep 0.02; rmdir "busy-$2"
+        mkdir "busy-$2"; [ $(($1 % 2)) = 0 ] || touch "$3/file"
+        echo "$3" >> scratches; sleep 0.02; rmdir "busy-$2"
         [ "$2" -lt 3 ]; echo "$1""#;
     let arguments = "'{snga.id}', '{snga.worker}', '{snga.scratch}'";
     let project = Project::shell(

@@ -54,7 +54,7 @@ pub fn assert_contains(text: &str, fragments: &[&str]) {
 
 /// Says so past the test runner, which hides what `eprintln!` writes in a test that passes.
 pub fn skip(what: &str) {
-    writeln!(std::io::stderr(), "skipped {what}").unwrap();
+    _ = writeln!(std::io::stderr(), "skipped {what}");
 }
 
 #[track_caller]
