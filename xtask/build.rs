@@ -76,3 +76,33 @@ fn dependency_versions<'a>(lock: &'a str, name: &str) -> Vec<&'a str> {
         })
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_change_to_a_source_changes_the_fingerprint() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join("inner")).unwrap();
+        let after_writing = |name, text| {
+            fs::write(folder.path().join(name), text).unwrap();
+            let mut hasher = DefaultHasher::new();
+            hash_tree(folder.path(), &mut hasher).unwrap();
+            hasher.finish()
+        };
+        let first = after_writing("inner/a.rs", "1\n");
+        assert_ne!(after_writing("inner/a.rs", "2\n"), first);
+        assert_eq!(after_writing("inner/a.rs", "1\r\n"), first);
+        assert_eq!(after_writing("inner/a.rs~", "3"), first);
+        assert_ne!(after_writing("b.rs", ""), first);
+    }
+
+    #[test]
+    fn the_versions_of_a_crates_dependencies_are_read_from_the_lock_file() {
+        let lock = "[[package]]\nname = \"a\"\nversion = \"0.1.0\"\n\
+                    dependencies = [\n \"b\",\n \"c 2.0.0\",\n]\n\n\
+                    [[package]]\nname = \"b\"\nversion = \"1.2.3\"\n";
+        assert_eq!(dependency_versions(lock, "a"), ["1.2.3", "2.0.0"]);
+    }
+}

@@ -47,6 +47,10 @@ const fn as_in_paper(algorithm: &'static Algorithm, weights: Option<Weights>) ->
 }
 
 impl Method {
+    pub const fn with(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
     /// Other settings than the paper's are shown as variants of the method.
     fn look(self) -> (String, Style) {
         let (_, name, style) = LOOKS

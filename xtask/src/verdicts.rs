@@ -138,4 +138,26 @@ mod tests {
             None
         );
     }
+
+    #[test]
+    fn the_committed_page_shows_the_committed_verdicts() {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/figures");
+        let page = Page::showing(&folder).unwrap();
+        let text = fs::read_to_string(page.path()).unwrap();
+        for figure in crate::figures::FIGURES {
+            let mut file =
+                csv::Reader::from_path(folder.join(format!("{}-claims.csv", figure.name))).unwrap();
+            let cases: Vec<Case> = file.deserialize().map(Result::unwrap).collect();
+            let claims: Vec<_> = cases
+                .chunk_by(|a, b| a.claim == b.claim)
+                .map(|cases| Claim(cases.to_vec()))
+                .collect();
+            let expected = page.with_verdicts(figure.name, &claims).unwrap();
+            assert!(
+                expected.lines().eq(text.lines()),
+                "the verdicts of {} were edited",
+                figure.name
+            );
+        }
+    }
 }

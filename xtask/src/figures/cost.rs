@@ -1,6 +1,9 @@
-//! Panels and tables of what it costs to reach the optimum.
+//! Pictures and tables of what it costs to reach the optimum.
 
-use crate::plot::{Axis, Panel, Point, Series};
+use super::Report;
+use crate::claim::Claim;
+use crate::plan::POPULATIONS;
+use crate::plot::{Axis, Panel, Picture, Point, Series};
 use crate::results::{Results, Trials};
 use crate::table::{Table, number};
 use crate::trial::{Method, Task};
@@ -13,54 +16,75 @@ pub enum Statistic {
 }
 
 /// A panel for each function and population of a grid, with the cost per variable against N.
-pub fn grid_panels(
-    results: &Results,
-    methods: &[Method],
-    tasks: &[Task],
-    statistic: Statistic,
-) -> Vec<Panel> {
+pub fn on_grid(title: &str, results: &Results, statistic: Statistic, claims: Vec<Claim>) -> Report {
     let label = match statistic {
         Statistic::Median => "Evaluations / N",
         Statistic::Sp1 => "SP1 / N",
     };
-    let panel = |tasks: &[Task]| Panel {
-        title: format!("{}, λ = {}", tasks[0].function.label(), tasks[0].population),
-        x: Axis::linear("N"),
-        y: Axis::log(label).shared(),
-        series: series(results, methods, tasks, statistic, |task| {
-            task.dimension as f64
-        }),
+    let panel = |trials: &[&Trials]| {
+        let Task {
+            function,
+            population,
+            ..
+        } = trials[0].setting.task;
+        Panel {
+            title: format!("{}, λ = {population}", function.label()),
+            x: Axis::linear("N"),
+            y: Axis::log(label).shared(),
+            series: series(trials, statistic, |task| task.dimension as f64),
+        }
     };
-    tasks
-        .chunk_by(|a, b| (a.function, a.population) == (b.function, b.population))
+    let place = |trials: &&Trials| {
+        (
+            trials.setting.task.function as usize,
+            trials.setting.task.population,
+        )
+    };
+    let mut trials: Vec<_> = results.0.iter().collect();
+    trials.sort_by_key(place);
+    let panels = trials
+        .chunk_by(|a, b| place(a) == place(b))
         .map(panel)
-        .collect()
+        .collect();
+    let picture = Picture {
+        title: title.into(),
+        columns: POPULATIONS.len(),
+        panels,
+    };
+    Report {
+        picture,
+        table: table(results),
+        claims,
+    }
 }
 
-/// One panel with SP1/σ² against σ², as in Figure 8.
-pub fn noise_panel(results: &Results, methods: &[Method], tasks: &[Task]) -> Panel {
-    Panel {
+/// One panel with SP1/σ² against σ².
+pub fn under_noise(title: &str, results: &Results, claims: Vec<Claim>) -> Report {
+    let trials: Vec<_> = results.0.iter().collect();
+    let panel = Panel {
         title: Task {
             noise_variance: 0.0,
-            ..tasks[0]
+            ..trials[0].setting.task
         }
         .label(),
         x: Axis::log("Noise variance σ²"),
         y: Axis::log("SP1 / σ²"),
-        series: series(results, methods, tasks, Statistic::Sp1, |task| {
-            task.noise_variance
-        }),
+        series: series(&trials, Statistic::Sp1, |task| task.noise_variance),
+    };
+    let picture = Picture {
+        title: title.into(),
+        columns: 1,
+        panels: vec![panel],
+    };
+    Report {
+        picture,
+        table: table(results),
+        claims,
     }
 }
 
 /// For each method, its cost divided by `x` against `x`, and its success rate where that is below 1.
-fn series(
-    results: &Results,
-    methods: &[Method],
-    tasks: &[Task],
-    statistic: Statistic,
-    x: fn(Task) -> f64,
-) -> Vec<Series> {
+fn series(trials: &[&Trials], statistic: Statistic, x: fn(Task) -> f64) -> Vec<Series> {
     let point = |trials: &Trials| {
         let x = x(trials.setting.task);
         let rate = trials.successes() as f64 / trials.records.len() as f64;
@@ -81,17 +105,22 @@ fn series(
             },
         }
     };
-    let line = |&method: &Method| {
-        let shown = results
-            .tasks_of(method)
-            .filter(|(task, _)| tasks.contains(task));
-        method.series(shown.map(|(_, trials)| point(trials)).collect())
-    };
-    methods.iter().map(line).collect()
+    let mut lines: Vec<(Method, Vec<Point>)> = Vec::new();
+    for trials in trials {
+        let method = trials.setting.method;
+        match lines.iter_mut().find(|(known, _)| *known == method) {
+            Some((_, points)) => points.push(point(trials)),
+            None => lines.push((method, vec![point(trials)])),
+        }
+    }
+    lines
+        .into_iter()
+        .map(|(method, points)| method.series(points))
+        .collect()
 }
 
 /// The statistics of every setting, in evaluations divided by N.
-pub fn table(results: &Results) -> Table {
+fn table(results: &Results) -> Table {
     let mut table = Table::new([
         "median",
         "lower_quartile",

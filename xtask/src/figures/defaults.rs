@@ -3,54 +3,39 @@
 use anyhow::Result;
 
 use super::cost::{self, Statistic};
-use super::{LESS, Report, is_hard_case, is_reported_failure};
+use super::{LESS, Report, is_hard_case, is_reported_failure, weights};
 use crate::claim::{Bound, Claim};
 use crate::lab::Lab;
 use crate::methods::{ASNG, WA_ASNG};
-use crate::plan::POPULATIONS;
-use crate::plot::Picture;
-use crate::results::Trials;
+use crate::plan::Plan;
+use crate::results::{Results, Trials};
 use crate::trial::{Method, Record, Settings, Task};
 
-const OUR_ASNG: Method = Method {
-    settings: Settings::Default,
-    ..ASNG
-};
-const OUR_WA_ASNG: Method = Method {
-    settings: Settings::Default,
-    ..WA_ASNG
-};
-const ONLY_TIES: Method = Method {
-    settings: Settings::AveragedTies,
-    ..WA_ASNG
-};
-const ONLY_CENTRING: Method = Method {
-    settings: Settings::CentredWeights,
-    ..WA_ASNG
-};
+const OUR_ASNG: Method = ASNG.with(Settings::Default);
+const OUR_WA_ASNG: Method = WA_ASNG.with(Settings::Default);
+const ONLY_TIES: Method = WA_ASNG.with(Settings::AveragedTies);
+const ONLY_CENTRING: Method = WA_ASNG.with(Settings::CentredWeights);
 
 pub fn make(lab: &Lab) -> Result<Report> {
-    let methods = [
-        ASNG,
-        OUR_ASNG,
-        WA_ASNG,
-        OUR_WA_ASNG,
-        ONLY_TIES,
-        ONLY_CENTRING,
-    ];
-    let tasks = lab.plan.grid();
-    let mut results = lab.run(&methods[..4], &tasks)?;
+    let mut tasks = lab.plan.grid();
+    let mut results = lab.run(&[ASNG, OUR_ASNG, WA_ASNG, OUR_WA_ASNG], &tasks)?;
     // The two changes are told apart only where the paper's settings fail.
-    let hard: Vec<_> = tasks
-        .iter()
-        .copied()
-        .filter(|&task| is_hard_case(task))
-        .collect();
-    results.0.extend(lab.run(&methods[4..], &hard)?.0);
+    tasks.retain(|&task| is_hard_case(task));
+    results
+        .0
+        .extend(lab.run(&[ONLY_TIES, ONLY_CENTRING], &tasks)?.0);
+    let title = "The paper's settings and our defaults: median and quartiles of the evaluations";
+    Ok(cost::on_grid(
+        title,
+        &results,
+        Statistic::Median,
+        claims(lab.plan, &results),
+    ))
+}
 
-    let failing = |task| is_reported_failure(lab.plan, task);
-    let largest_failing =
-        |task: Task| failing(task) && task.dimension == lab.plan.largest_dimension();
+fn claims(plan: &Plan, results: &Results) -> Vec<Claim> {
+    let failing = |task| is_reported_failure(plan, task);
+    let largest_failing = |task: Task| failing(task) && task.dimension == plan.largest_dimension();
     let cures = |statement, method| {
         Claim::new(
             statement,
@@ -68,9 +53,15 @@ pub fn make(lab: &Lab) -> Result<Report> {
             cases,
         )
     };
-    let claims = vec![
+    vec![
         Claim::new(
-            "Where the paper's WA-ASNG is at its worst, its weights end up nearly all positive",
+            "Where the paper's WA-ASNG is at its worst, its weights lose their balance",
+            "Median Σw ÷ Σ abs(w) of the last weights",
+            Bound::Above(0.8),
+            results.medians(WA_ASNG, imbalance, largest_failing),
+        ),
+        Claim::new(
+            "There, nearly all ranks end up with a positive weight",
             "Median share of the last weights that are positive",
             Bound::Above(0.8),
             results.medians(WA_ASNG, positive_share, largest_failing),
@@ -91,18 +82,11 @@ pub fn make(lab: &Lab) -> Result<Report> {
             OUR_ASNG,
             ASNG,
         ),
-    ];
-    let picture = Picture {
-        title: "The paper's settings and our defaults: median and quartiles of the evaluations"
-            .into(),
-        columns: POPULATIONS.len(),
-        panels: cost::grid_panels(&results, &methods, &tasks, Statistic::Median),
-    };
-    Ok(Report {
-        picture,
-        table: cost::table(&results),
-        claims,
-    })
+    ]
+}
+
+fn imbalance(record: &Record) -> f64 {
+    record.last_weights.iter().sum::<f64>() / weights::size(&record.last_weights)
 }
 
 fn positive_share(record: &Record) -> f64 {

@@ -7,19 +7,32 @@ use super::{ABOUT_EQUAL, LESS, MORE, Report, is_reported_failure, weights};
 use crate::claim::{Bound, Claim};
 use crate::lab::Lab;
 use crate::methods::{ASNG, PBIL, WA_ASNG};
-use crate::plan::POPULATIONS;
-use crate::plot::Picture;
-use crate::results::Trials;
+use crate::plan::Plan;
+use crate::results::{Results, Trials};
 use crate::trial::Function::{BinVal, LeadingOnes, OneMax};
 use crate::trial::Task;
 
 pub fn make(lab: &Lab) -> Result<Report> {
-    let (methods, tasks) = ([ASNG, PBIL, WA_ASNG], lab.plan.grid());
-    let results = lab.run(&methods, &tasks)?;
+    let results = lab.run(&[ASNG, PBIL, WA_ASNG], &lab.plan.grid())?;
+    let title = "Evaluations to the optimum: median, quartiles, and the success rate where below 1";
+    Ok(cost::on_grid(
+        title,
+        &results,
+        Statistic::Median,
+        claims(lab.plan, &results),
+    ))
+}
+
+fn claims(plan: &Plan, results: &Results) -> Vec<Claim> {
+    let relative = |task| results.of(WA_ASNG, task).sp1() / results.of(ASNG, task).sp1();
+    let failures = plan
+        .grid()
+        .into_iter()
+        .filter(|&task| is_reported_failure(plan, task));
     let against = |rivals, chosen: &dyn Fn(Task) -> bool| {
         results.ratios(WA_ASNG, rivals, Trials::median_evaluations, chosen)
     };
-    let claims = vec![
+    vec![
         Claim::new(
             "On BinVal, WA-ASNG needs the fewest evaluations at every N and λ",
             "Median evaluations of WA-ASNG ÷ ASNG's and PBIL's",
@@ -48,26 +61,18 @@ pub fn make(lab: &Lab) -> Result<Report> {
         ),
         Claim::new(
             "On LeadingOnes with λ = 25, WA-ASNG deteriorates at the two largest N",
-            "SP1 of WA-ASNG with λ = 25 ÷ its SP1 with λ = 50",
+            "SP1 of WA-ASNG relative to ASNG's, with λ = 25 ÷ with λ = 50,",
             MORE,
-            tasks
-                .iter()
-                .filter(|&&task| is_reported_failure(lab.plan, task))
-                .map(|&task| {
-                    let sp1 = |population| results.of(WA_ASNG, Task { population, ..task }).sp1();
-                    (task.label(), sp1(25) / sp1(50))
-                }),
+            failures.map(|task| {
+                (
+                    task.label(),
+                    relative(task)
+                        / relative(Task {
+                            population: 50,
+                            ..task
+                        }),
+                )
+            }),
         ),
-    ];
-    let picture = Picture {
-        title: "Evaluations to the optimum: median, quartiles, and the success rate where below 1"
-            .into(),
-        columns: POPULATIONS.len(),
-        panels: cost::grid_panels(&results, &methods, &tasks, Statistic::Median),
-    };
-    Ok(Report {
-        picture,
-        table: cost::table(&results),
-        claims,
-    })
+    ]
 }

@@ -7,7 +7,7 @@ use crate::claim::Claim;
 use crate::lab::Lab;
 use crate::methods::{ASNG, PBIL, WA_ASNG};
 use crate::plan::{FUNCTIONS, POPULATIONS};
-use crate::plot::{Axis, Panel, Picture, Point, Series};
+use crate::plot::{Axis, Panel, Picture, Point};
 use crate::results::Trials;
 use crate::statistics::quartiles;
 use crate::table::{Table, number};
@@ -34,11 +34,7 @@ pub fn make(lab: &Lab) -> Result<Report> {
                 ..Point::at(x, median)
             }
         });
-        let series = trials.setting.method.series(points.collect());
-        Series {
-            style: series.style.unmarked(),
-            ..series
-        }
+        trials.setting.method.series(points.collect())
     };
     let panels = results.0.chunks(methods.len()).map(|group| {
         let task = group[0].setting.task;

@@ -6,7 +6,6 @@ use super::{MORE, Report, step_size};
 use crate::claim::Claim;
 use crate::lab::Lab;
 use crate::methods::{ASNG, WA_ASNG};
-use crate::plot::Picture;
 use crate::trial::Function::{BinVal, LeadingOnes};
 
 pub fn make(lab: &Lab) -> Result<Report> {
@@ -14,8 +13,7 @@ pub fn make(lab: &Lab) -> Result<Report> {
         &[ASNG, WA_ASNG],
         &lab.plan.largest(&[BinVal, LeadingOnes], &[50, 100]),
     )?;
-    let typical = lab.typical(&results)?;
-    let claims = vec![Claim::new(
+    let claim = Claim::new(
         "On BinVal and LeadingOnes, WA-ASNG keeps a higher learning rate than ASNG",
         "Mean δ of WA-ASNG ÷ ASNG's",
         MORE,
@@ -25,15 +23,6 @@ pub fn make(lab: &Lab) -> Result<Report> {
             |trials| step_size::mean(&results, trials),
             |_| true,
         ),
-    )];
-    let picture = Picture {
-        title: "The learning rate in a typical trial".into(),
-        columns: 2,
-        panels: step_size::panels(&typical),
-    };
-    Ok(Report {
-        picture,
-        table: step_size::table(&typical),
-        claims,
-    })
+    );
+    step_size::report("The learning rate in a typical trial", lab, &results, claim)
 }

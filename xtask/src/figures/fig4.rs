@@ -12,8 +12,8 @@ use crate::table::{Table, number};
 use crate::trial::Function::LeadingOnes;
 use crate::trial::Snapshot;
 
-/// The points of one curve. More would take the SVG file past a megabyte.
-const POINTS: usize = 80;
+/// The steps of one curve, few enough to keep the SVG file under a megabyte.
+const STEPS: usize = 128;
 
 pub fn make(lab: &Lab) -> Result<Report> {
     let dimension = lab.plan.largest_dimension();
@@ -83,24 +83,32 @@ pub fn make(lab: &Lab) -> Result<Report> {
 /// Evenly spread snapshots, with the first and the last.
 fn thinned(trial: &Typical) -> impl Iterator<Item = &Snapshot> {
     let last = trial.snapshots.len() - 1;
-    let steps = last.min(POINTS);
+    let steps = last.min(STEPS);
     (0..=steps).map(move |step| &trial.snapshots[step * last / steps])
 }
 
 fn panel(trial: &Typical) -> Panel {
     let task = trial.setting.task;
-    let curve = |index: usize| Series {
-        label: (index == 0 || (index + 1).is_multiple_of(task.dimension / 5))
-            .then(|| format!("Variable {}", index + 1)),
-        style: Style::graded(index as f64 / (task.dimension - 1) as f64).thin(),
+    let style = |index| Style::graded(index as f64 / (task.dimension - 1) as f64);
+    let legend = (0..=5)
+        .map(|fifths| (fifths * task.dimension / 5).max(1))
+        .map(|variable| Series {
+            label: Some(format!("Variable {variable}")),
+            style: style(variable - 1),
+            points: Vec::new(),
+        });
+    // Earlier variables lie on top, so the colour at any moment is that of the first unsettled ones.
+    let curves = (0..task.dimension).rev().map(|index| Series {
+        label: None,
+        style: style(index).thin(),
         points: thinned(trial)
             .map(|at| Point::at(at.evaluations as f64, at.theta[index]))
             .collect(),
-    };
+    });
     Panel {
         title: format!("{}, λ = {}", trial.setting.method.label(), task.population),
         x: Axis::linear("Evaluations").shared(),
         y: Axis::linear("θ"),
-        series: (0..task.dimension).map(curve).collect(),
+        series: legend.chain(curves).collect(),
     }
 }

@@ -7,8 +7,7 @@ use super::{CONSIDERABLE_FACTOR, LESS, Report, is_hard_case};
 use crate::claim::{Bound, Claim};
 use crate::lab::Lab;
 use crate::methods::{ASNG, CMA, CMA_NORMALIZED, FIXED_WEIGHTINGS, LINEAR, WA_ASNG, WEIGHTINGS};
-use crate::plan::{FUNCTIONS, POPULATIONS};
-use crate::plot::Picture;
+use crate::plan::FUNCTIONS;
 use crate::results::{Results, Trials};
 use crate::statistics::Estimate;
 use crate::trial::Function::{BinVal, OneMax};
@@ -17,22 +16,33 @@ use crate::trial::{Method, Task};
 pub fn make(lab: &Lab) -> Result<Report> {
     let tasks = lab.plan.grid();
     let results = lab.run(&WEIGHTINGS, &tasks)?;
+    let title =
+        "SP1 by weighting, and the success rate where below 1; no marker where all trials failed";
+    Ok(cost::on_grid(
+        title,
+        &results,
+        Statistic::Sp1,
+        claims(&tasks, &results),
+    ))
+}
+
+fn claims(tasks: &[Task], results: &Results) -> Vec<Claim> {
     let those = |chosen: &dyn Fn(Task) -> bool| -> Vec<Task> {
         tasks.iter().copied().filter(|&task| chosen(task)).collect()
     };
     let price_of_one_weighting = |tasks: &[Task]| {
         Estimate::least(
-            FIXED_WEIGHTINGS.map(|method| worst_loss(&results, method, &FIXED_WEIGHTINGS, tasks)),
+            FIXED_WEIGHTINGS.map(|method| worst_loss(results, method, &FIXED_WEIGHTINGS, tasks)),
         )
     };
     let usual = those(&|task| !is_hard_case(task));
-    let adapted_loss = worst_loss(&results, WA_ASNG, &WEIGHTINGS, &usual);
-    let claims = vec![
+    let adapted_loss = worst_loss(results, WA_ASNG, &WEIGHTINGS, &usual);
+    vec![
         Claim::new(
             "The best fixed weighting depends strongly on the function",
             "Worst loss of the safest fixed weighting",
             Bound::Above(CONSIDERABLE_FACTOR),
-            [("Whole grid".into(), price_of_one_weighting(&tasks))],
+            [("Whole grid".into(), price_of_one_weighting(tasks))],
         ),
         Claim::new(
             "The best fixed weighting depends strongly on N and λ",
@@ -71,7 +81,7 @@ pub fn make(lab: &Lab) -> Result<Report> {
             FIXED_WEIGHTINGS.map(|rival| {
                 (
                     rival.label(),
-                    adapted_loss.clone() / worst_loss(&results, rival, &WEIGHTINGS, &usual),
+                    adapted_loss.clone() / worst_loss(results, rival, &WEIGHTINGS, &usual),
                 )
             }),
         ),
@@ -83,17 +93,7 @@ pub fn make(lab: &Lab) -> Result<Report> {
                 task.function != OneMax
             }),
         ),
-    ];
-    let picture = Picture {
-        title: "SP1 by weighting, and the success rate where below 1; no marker where all trials failed".into(),
-        columns: POPULATIONS.len(),
-        panels: cost::grid_panels(&results, &WEIGHTINGS, &tasks, Statistic::Sp1),
-    };
-    Ok(Report {
-        picture,
-        table: cost::table(&results),
-        claims,
-    })
+    ]
 }
 
 /// The largest factor, over `tasks`, by which the SP1 of `method` exceeds the best in the `field`.

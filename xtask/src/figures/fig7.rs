@@ -63,7 +63,7 @@ pub fn make(lab: &Lab) -> Result<Report> {
     });
     let by_rank = |method: Method, label: &str, weights: &[f64]| Series {
         label: Some(label.into()),
-        style: method.style().unmarked(),
+        style: method.style(),
         points: (1..)
             .zip(weights)
             .map(|(rank, &weight)| Point::at(f64::from(rank), weight))

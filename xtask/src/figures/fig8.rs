@@ -6,7 +6,6 @@ use super::{LESS, MORE, Report, cost};
 use crate::claim::Claim;
 use crate::lab::Lab;
 use crate::methods::{ASNG, CMA_NORMALIZED, FIXED_WEIGHTINGS, WA_ASNG, WEIGHTINGS};
-use crate::plot::Picture;
 use crate::results::Trials;
 
 pub fn make(lab: &Lab) -> Result<Report> {
@@ -41,14 +40,6 @@ pub fn make(lab: &Lab) -> Result<Report> {
             }),
         ),
     ];
-    let picture = Picture {
-        title: "SP1 under Gaussian noise, and the success rate where below 1".into(),
-        columns: 1,
-        panels: vec![cost::noise_panel(&results, &WEIGHTINGS, &tasks)],
-    };
-    Ok(Report {
-        picture,
-        table: cost::table(&results),
-        claims,
-    })
+    let title = "SP1 under Gaussian noise, and the success rate where below 1";
+    Ok(cost::under_noise(title, &results, claims))
 }

@@ -1,23 +1,37 @@
-//! Panels and tables of the learning rate δ over typical trials.
+//! Pictures and tables of the learning rate δ over typical trials.
 
-use crate::lab::Typical;
-use crate::plot::{Axis, Panel, Point, Series};
+use anyhow::Result;
+
+use super::Report;
+use crate::claim::Claim;
+use crate::lab::{Lab, Typical};
+use crate::plot::{Axis, Panel, Picture, Point};
 use crate::results::{Results, Trials};
 use crate::statistics::Estimate;
 use crate::table::{Table, number};
 
-/// A panel for each task.
-pub fn panels(trials: &[Typical]) -> Vec<Panel> {
+/// A panel for each task, with each method's typical trial.
+pub fn report(title: &str, lab: &Lab, results: &Results, claim: Claim) -> Result<Report> {
+    let typical = lab.typical(results)?;
+    let picture = Picture {
+        title: title.into(),
+        columns: 2,
+        panels: panels(&typical),
+    };
+    Ok(Report {
+        picture,
+        table: table(&typical),
+        claims: vec![claim],
+    })
+}
+
+fn panels(trials: &[Typical]) -> Vec<Panel> {
     let line = |trial: &Typical| {
         let points = trial
             .snapshots
             .iter()
             .map(|at| Point::at(at.evaluations as f64, at.step_size));
-        let series = trial.setting.method.series(points.collect());
-        Series {
-            style: series.style.unmarked(),
-            ..series
-        }
+        trial.setting.method.series(points.collect())
     };
     let panel = |trials: &[Typical]| Panel {
         title: trials[0].setting.task.label(),
@@ -31,7 +45,7 @@ pub fn panels(trials: &[Typical]) -> Vec<Panel> {
         .collect()
 }
 
-pub fn table(trials: &[Typical]) -> Table {
+fn table(trials: &[Typical]) -> Table {
     let mut table = Table::new(["seed", "evaluations", "delta"]);
     for trial in trials {
         for at in &trial.snapshots {

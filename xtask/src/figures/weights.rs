@@ -5,7 +5,8 @@ use crate::trial::{Record, Weights};
 /// How far the weights must move, by [`distance`], to count as changed.
 pub const CHANGED: f64 = 0.1;
 
-fn size(weights: &[f64]) -> f64 {
+/// Σ|w|.
+pub fn size(weights: &[f64]) -> f64 {
     weights.iter().map(|weight| weight.abs()).sum()
 }
 

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use indicatif::HumanCount;
 use plotters::coord::ranged1d::{
     BoldPoints, KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter,
 };
 use plotters::coord::types::RangedCoordf64;
 
 use super::font;
+use crate::table::number;
 
 /// The most labels on a linear axis.
 pub(super) const TICKS: usize = 7;
@@ -145,10 +147,10 @@ impl ValueFormatter<f64> for Scale {
             let power = self.position(*value).round().to_string();
             return format!("10{}", power.chars().map(superscript).collect::<String>());
         }
-        // Adding zero turns −0 into 0.
-        ((value * 1e9).round() / 1e9 + 0.0)
-            .to_string()
-            .replace('-', "−")
+        if *value >= 1e3 {
+            return HumanCount(value.round() as u64).to_string();
+        }
+        number(*value, 9).replace('-', "−")
     }
 }
 

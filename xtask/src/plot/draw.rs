@@ -92,13 +92,7 @@ fn legend_lines(picture: &Picture) -> Vec<Vec<Entry<'_>>> {
         if let Some(label) = series.label.as_deref()
             && entries.iter().all(|(known, _)| *known != label)
         {
-            entries.push((
-                label,
-                Style {
-                    width: series.style.width.max(6),
-                    ..series.style
-                },
-            ));
+            entries.push((label, series.style));
         }
     }
     let fits = |line: &[Entry]| line.iter().map(entry_width).sum::<i32>() <= WIDTH - 2 * BORDER;
@@ -146,15 +140,8 @@ fn scales(picture: &Picture, index: usize) -> (Scale, Scale) {
         let (lower, upper) = point.band.unwrap_or((point.y, point.y));
         [point.y, lower, upper]
     });
-    let has_markers = panel
-        .series
-        .iter()
-        .any(|series| series.style.marker.is_some());
-    let (x_room, y_room) = if has_markers {
-        (0.09, 0.1)
-    } else {
-        (0.01, 0.04)
-    };
+    let is_dense = panel.series.iter().any(Series::is_dense);
+    let (x_room, y_room) = if is_dense { (0.015, 0.05) } else { (0.09, 0.1) };
     (panel.x.fit(xs, x_room), panel.y.fit(ys, y_room))
 }
 
@@ -192,26 +179,45 @@ fn draw_panel(
     let above = (centre.0, down.start - LINE / 2);
     root.draw_text(&panel.title, &text(TEXT_SIZE, &BLACK, HPos::Center), above)?;
 
-    let locate = |x, y| chart.backend_coord(&(x, y));
-    for series in &panel.series {
-        draw_band(root, series, locate)?;
+    draw_series(
+        root,
+        &panel.series,
+        Room::new(Rectangle { centre, half_size }),
+        |x, y| chart.backend_coord(&(x, y)),
+    )
+}
+
+/// Bands, then lines, then markers, then notes, so that the smaller lie on top.
+fn draw_series(
+    root: &Area,
+    all: &[Series],
+    mut room: Room,
+    locate: impl Fn(f64, f64) -> BackendCoord,
+) -> Result<()> {
+    for series in all {
+        draw_band(root, series, &locate)?;
     }
-    let mut room = Room::new(Rectangle { centre, half_size });
-    for Series { style, points, .. } in &panel.series {
-        for stretch in points.split(|point| !point.is_finite()) {
+    let mut markers = Vec::new();
+    for (index, series) in all.iter().enumerate() {
+        for stretch in series.points.split(|point| !point.is_finite()) {
             let line: Vec<_> = stretch
                 .iter()
                 .map(|point| locate(point.x, point.y))
                 .collect();
-            draw_line(root, &line, style)?;
-            if style.marker.is_some() {
+            draw_line(root, &line, &series.style)?;
+            let marked = if series.is_dense() {
+                a_few_of(&line, (index as f64 + 0.5) / all.len() as f64)
+            } else {
                 room.take_line(&line);
-                line.iter()
-                    .try_for_each(|&point| draw_marker(root, point, style))?;
-            }
+                line
+            };
+            markers.extend(marked.into_iter().map(|point| (point, &series.style)));
         }
     }
-    for Series { style, points, .. } in &panel.series {
+    for (point, style) in markers {
+        draw_marker(root, point, style)?;
+    }
+    for Series { style, points, .. } in all {
         for point in points.iter().filter(|point| point.is_finite()) {
             let Some(note) = &point.note else { continue };
             let half_size = (
@@ -223,6 +229,16 @@ fn draw_panel(
         }
     }
     Ok(())
+}
+
+/// Points spread along `line`. Each line of a panel has its own `phase`, from 0 to 1, so that one
+/// hidden under another still shows by its markers.
+fn a_few_of(line: &[BackendCoord], phase: f64) -> Vec<BackendCoord> {
+    const COUNT: u8 = 3;
+    let position = |marker| (f64::from(marker) + phase) / f64::from(COUNT) * line.len() as f64;
+    (0..COUNT)
+        .filter_map(|marker| line.get(position(marker) as usize).copied())
+        .collect()
 }
 
 fn draw_band(

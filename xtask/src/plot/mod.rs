@@ -60,6 +60,13 @@ impl Point {
     }
 }
 
+impl Series {
+    /// Whether it has too many points to mark each.
+    fn is_dense(&self) -> bool {
+        self.points.len() > 10
+    }
+}
+
 /// The contents of a picture's two files.
 pub struct Rendering {
     pub svg: String,

@@ -53,13 +53,6 @@ impl Style {
         }
     }
 
-    pub const fn unmarked(self) -> Self {
-        Self {
-            marker: None,
-            ..self
-        }
-    }
-
     pub const fn thin(self) -> Self {
         Self { width: 2, ..self }
     }
