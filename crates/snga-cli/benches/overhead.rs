@@ -13,10 +13,28 @@ const TURNS: usize = 9;
 const FLAGS: usize = 100;
 const PROGRAM: &str = "/usr/bin/true";
 
-fn seconds_each(work: impl FnOnce()) -> f64 {
-    let start = Instant::now();
+/// The processor time of this process and its finished children. NaN without Linux's `/proc`.
+fn processor_seconds() -> f64 {
+    const TICKS_A_SECOND: f64 = 100.0;
+    let stat = fs::read_to_string("/proc/self/stat").unwrap_or_default();
+    let Some((_, fields)) = stat.rsplit_once(')') else {
+        return f64::NAN;
+    };
+    // utime, stime, cutime and cstime
+    let ticks = fields
+        .split_whitespace()
+        .skip(11)
+        .take(4)
+        .map(|ticks| ticks.parse().unwrap_or(f64::NAN));
+    ticks.sum::<f64>() / TICKS_A_SECOND
+}
+
+/// Wall time and processor time an evaluation.
+fn microseconds_each(work: impl FnOnce()) -> [f64; 2] {
+    let (start, used) = (Instant::now(), processor_seconds());
     work();
-    start.elapsed().as_secs_f64() / EVALUATIONS as f64
+    [start.elapsed().as_secs_f64(), processor_seconds() - used]
+        .map(|seconds| 1e6 * seconds / EVALUATIONS as f64)
 }
 
 fn run(command: &mut Command) {
@@ -57,24 +75,32 @@ fn main() -> std::io::Result<()> {
 
     let (mut spawned, mut tuned) = (Vec::new(), Vec::new());
     for turn in 0..TURNS {
-        spawned.push(seconds_each(|| {
+        spawned.push(microseconds_each(|| {
             (0..EVALUATIONS).for_each(|_| run(&mut Command::new(PROGRAM)))
         }));
-        tuned.push(seconds_each(|| {
+        tuned.push(microseconds_each(|| {
             tune(&study, &folder.path().join(turn.to_string()))
         }));
     }
-    let ratios: Vec<_> = tuned
-        .iter()
-        .zip(&spawned)
-        .map(|(tuned, spawned)| tuned / spawned)
-        .collect();
-    println!("{EVALUATIONS} evaluations of {PROGRAM} with {FLAGS} flags, median of {TURNS} turns");
-    println!("spawn and wait  {:.0} µs", 1e6 * median(spawned));
-    println!("snga run        {:.0} µs", 1e6 * median(tuned));
     println!(
-        "ratio           {:.2}, from {ratios:.2?}",
-        median(ratios.clone())
+        "{EVALUATIONS} evaluations of {PROGRAM} with {FLAGS} flags, median of {TURNS} turns\n"
     );
+    println!("| An evaluation | Spawn and wait | `snga run` | Ratio |\n|---|---|---|---|");
+    for (clock, name) in ["Wall time", "Processor time"].into_iter().enumerate() {
+        let times = |turns: &[[f64; 2]]| turns.iter().map(|turn| turn[clock]).collect::<Vec<_>>();
+        let (spawned, tuned) = (times(&spawned), times(&tuned));
+        let ratio = median(
+            tuned
+                .iter()
+                .zip(&spawned)
+                .map(|(tuned, spawned)| tuned / spawned)
+                .collect(),
+        );
+        println!(
+            "| {name} | {:.0} µs | {:.0} µs | {ratio:.2} |",
+            median(spawned),
+            median(tuned)
+        );
+    }
     Ok(())
 }
