@@ -12,6 +12,14 @@ from .protocol import run
 from .results import Result
 
 
+def test_the_cache_holds_every_peer_on_every_setting():
+    stored = results.read(cache.FILE)
+    wanted = [entry for s in settings.PBO + settings.STRUCTURED for entry in cache.entries(s)]
+    assert {key: len(result.scores) for key, result in stored.items()} == {
+        key: peer.seeds for peer, key in wanted
+    }
+
+
 def test_a_stale_entry_is_run_again_and_replaced(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "PEERS", PEERS[:1])
     setting, file = settings.PBO[0], tmp_path / "peers.csv"
