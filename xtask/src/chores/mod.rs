@@ -91,7 +91,7 @@ enum Part {
 /// Measures snga against its peers, whose results are cached.
 pub fn compare(comparison: Comparison) -> Result<()> {
     let python = Python::with(&[TOOLS, PEERS])?;
-    python.install_package("release")?;
+    python.install_package("wheel")?;
     let mut command = python.module("comparison");
     for part in comparison.parts.iter().filter_map(Part::to_possible_value) {
         command.arg(part.get_name());
