@@ -165,6 +165,13 @@ impl<F: Family, W: Weighting<F>> Asng<F, W> {
         self.delta
     }
 
+    /// Raises δ to at least `floor`, within its cap of 2√n. A short run has no time to wait for
+    /// δ to grow by itself.
+    pub fn raise_delta(&mut self, floor: f64) {
+        let cap = 2.0 * (self.family.theta().len() as f64).sqrt();
+        self.delta = self.delta.max(floor).min(cap);
+    }
+
     /// s and γ.
     pub fn accumulator(&self) -> &Accumulator {
         &self.accumulator

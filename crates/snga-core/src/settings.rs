@@ -3,8 +3,8 @@ use crate::{Error, check_setting};
 /// How ASNG treats ranks and adapts δ. [`Asng::with_settings`](crate::Asng::with_settings) checks
 /// the values.
 ///
-/// The default averages ties and centres the weights. Without those two, adapted weights can drift
-/// until nearly all are positive, and the search then follows noise.
+/// The default averages ties and centres the weights. Without centring, the negative adapted
+/// weights can fade away, and the search then follows noise.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[must_use]

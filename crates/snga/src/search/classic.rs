@@ -1,17 +1,17 @@
 //! Feeds a learner that works in generations from results that arrive one at a time.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use snga_categorical::{ChoiceMatrix, INACTIVE};
+use snga_auto::Domain;
+use snga_categorical::{Categorical, ChoiceMatrix};
 use snga_core::{Family, Random, Ranking};
 use snga_space::Space;
 
-use super::Gate;
 use super::learner::Learner;
+use super::{FITS, Gate, as_sample};
+use crate::Algorithm;
 use crate::history::{History, Status};
-use crate::{Algorithm, Model};
 
 /// Ranks among fewer samples say too little.
 const MIN_POPULATION: usize = 12;
@@ -25,8 +25,6 @@ const HASTY_PROPOSALS: u32 = 32;
 const MAX_RATIO: f64 = 1.0;
 /// The samples of the last generation that are named as finalists.
 const RUNNERS_UP: usize = 3;
-
-const FITS: &str = "the limits of a space and a batch are within those of a family";
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Classic {
@@ -156,39 +154,17 @@ impl Classic {
         ratios.clear();
     }
 
-    pub fn finalists(&self, gate: &mut Gate, history: &History) -> Vec<Vec<u16>> {
-        let family = self.learner.family();
-        let mut mode = family.mode();
-        // A high power makes the repair all but certain to take the likeliest choices.
-        gate.repair(&mut mode, |variable, choice| {
-            libm::pow(family.probability(variable, choice), 16.0)
-        });
-        std::iter::once(mode)
-            .chain(self.runners_up.iter().map(|&id| history.x(id)))
-            .collect()
+    pub fn family(&self) -> &Categorical {
+        self.learner.family()
     }
 
-    pub fn model(&self, space: &Space) -> Model {
-        let family = self.learner.family();
-        let row = |(variable, &count)| {
-            (0..count)
-                .map(|choice| family.probability(variable, choice))
-                .collect()
-        };
-        let (step_size, weights) = self.learner.step_and_weights(self.population);
-        Model {
-            probabilities: space.choice_counts().iter().enumerate().map(row).collect(),
-            step_size,
-            weights,
-        }
+    /// The ids of the best few samples of the last generation.
+    pub fn runners_up(&self) -> &[u64] {
+        &self.runners_up
     }
-}
 
-/// A point as the family takes it, with its inactive variables marked.
-fn as_sample<'a>(x: &'a [u16], space: &Space) -> Cow<'a, [u16]> {
-    let mut sample = Cow::Borrowed(x);
-    if space.has_conditions() {
-        space.mark_inactive(sample.to_mut(), INACTIVE);
+    /// δ and the weights by rank.
+    pub fn step_and_weights(&self) -> (Option<f64>, Vec<f64>) {
+        self.learner.step_and_weights(self.population)
     }
-    sample
 }

@@ -1,5 +1,6 @@
 //! What a proposal must pass: the rules of the space, and not having been seen.
 
+use snga_auto::Domain;
 use snga_categorical::INACTIVE;
 use snga_core::Random;
 
@@ -17,16 +18,6 @@ pub(crate) struct Gate<'a> {
 impl<'a> Gate<'a> {
     pub fn new(ledger: &'a Ledger, random: &'a mut Random) -> Self {
         Self { ledger, random }
-    }
-
-    /// Makes `x` a valid point, changing what `preference(variable, choice)` likes least.
-    pub fn repair(&mut self, x: &mut [u16], preference: impl Fn(usize, u16) -> f64) {
-        self.ledger.setup.space.repair(x, self.random, preference);
-    }
-
-    /// Whether a valid point is worth evaluating. With noise, every one is.
-    pub fn is_new(&self, x: &[u16]) -> bool {
-        self.ledger.setup.noisy || !self.ledger.history.has_seen(x)
     }
 
     /// Walks at random from a valid point until it finds a new one, or gives up.
@@ -56,5 +47,20 @@ impl<'a> Gate<'a> {
             self.repair(x, |_, _| 1.0);
             self.is_new(x)
         })
+    }
+}
+
+impl Domain for Gate<'_> {
+    /// With noise, every point is worth evaluating.
+    fn is_new(&self, x: &[u16]) -> bool {
+        self.ledger.setup.noisy || !self.ledger.history.has_seen(x)
+    }
+
+    fn repair(&mut self, x: &mut [u16], preference: impl Fn(usize, u16) -> f64) {
+        self.ledger.setup.space.repair(x, self.random, preference);
+    }
+
+    fn mark_inactive(&self, x: &mut [u16]) {
+        self.ledger.setup.space.mark_inactive(x, INACTIVE);
     }
 }

@@ -96,7 +96,7 @@ fn pbil_update(
 }
 
 /// The uniform distribution, except that the members of a count start at the share it implies.
-fn family_of(space: &Space) -> Result<Categorical, Error> {
+pub(super) fn family_of(space: &Space) -> Result<Categorical, Error> {
     let mut conditional = vec![false; space.dimension()];
     space
         .rules()

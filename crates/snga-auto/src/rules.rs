@@ -1,0 +1,139 @@
+//! A sparse regression of the score on rules: sets of a few choices that are all taken.
+//!
+//! Where a problem is a sum of small parts, as many are, it recovers them from the results of the
+//! other sources. Its best points then cross valleys that neither of those can. Where it is
+//! wrong, it has cost a few evaluations, and their results correct it.
+
+mod annealing;
+mod growth;
+mod least_squares;
+
+use snga_core::{Error, vector};
+
+pub(crate) use self::annealing::Landscape;
+use self::growth::Data;
+use crate::slots::Slots;
+
+/// A fit takes time as the cube of the number of moves, so larger spaces go without.
+pub(crate) const MAX_MOVES: usize = 400;
+/// The latest results that are fitted: a whole number of words.
+const WINDOW: usize = 4096;
+const MIN_NEW_RESULTS: u64 = 8;
+const RESULTS_PER_SEARCH: u64 = 400;
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+struct Rule {
+    /// Slots, each of a different variable.
+    choices: Vec<usize>,
+    /// What it adds to the score where it holds.
+    worth: f64,
+}
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Rules {
+    /// For each slot, a bit for each recent result that has it.
+    columns: Vec<Vec<u64>>,
+    /// Those results' scores, with `None` for a failure.
+    scores: Vec<Option<f64>>,
+    results: u64,
+    /// The number of results at the last fit.
+    fitted: u64,
+    rules: Vec<Rule>,
+    /// For each slot, the rules that name it.
+    naming: Vec<Vec<usize>>,
+    /// The searches that the last fit may still be used for.
+    searches: usize,
+}
+
+impl Rules {
+    pub fn new(slots: &Slots) -> Self {
+        let columns = vec![Vec::new(); slots.len()];
+        Self {
+            columns,
+            scores: Vec::new(),
+            results: 0,
+            fitted: 0,
+            rules: Vec::new(),
+            naming: Vec::new(),
+            searches: 0,
+        }
+    }
+
+    pub fn observe(&mut self, slots: &Slots, x: &[u16], score: Option<f64>) {
+        if self.scores.len() == WINDOW {
+            self.scores.drain(..64);
+            self.columns
+                .iter_mut()
+                .for_each(|column| drop(column.drain(..1)));
+        }
+        let row = self.scores.len();
+        if row.is_multiple_of(64) {
+            self.columns.iter_mut().for_each(|column| column.push(0));
+        }
+        slots
+            .taken(x)
+            .for_each(|slot| self.columns[slot][row / 64] |= 1 << (row % 64));
+        self.scores.push(score.filter(|score| score.is_finite()));
+        self.results += 1;
+    }
+
+    /// The scores with mean 0 and variance 1, a failure counting as the worst. `None` if all are equal.
+    fn standardised(&self) -> Option<Vec<f64>> {
+        let worst = self.scores.iter().flatten().copied().reduce(f64::min)?;
+        let mut target: Vec<f64> = self
+            .scores
+            .iter()
+            .map(|score| score.unwrap_or(worst))
+            .collect();
+        let (unit, rows) = (vector::largest_magnitude(&target), target.len() as f64);
+        let mean = target.iter().map(|score| score / unit).sum::<f64>() / rows;
+        target
+            .iter_mut()
+            .for_each(|score| *score = *score / unit - mean);
+        let deviation = (vector::dot(&target, &target) / rows).sqrt();
+        target.iter_mut().for_each(|score| *score /= deviation);
+        (deviation > 1e-14).then_some(target)
+    }
+
+    /// Fits again each time the results have grown by a tenth, so that the cost of a
+    /// candidate falls as the run goes on.
+    pub fn refit_if_due(&mut self, slots: &Slots) -> Result<(), Error> {
+        let has_enough = self.scores.len() as u64 >= slots.moves() as u64 + MIN_NEW_RESULTS;
+        if !has_enough || self.results - self.fitted < (self.fitted / 10).max(MIN_NEW_RESULTS) {
+            return Ok(());
+        }
+        self.fitted = self.results;
+        let Some(target) = self.standardised() else {
+            return Ok(());
+        };
+        self.rules = growth::refit(
+            slots,
+            &Data {
+                columns: &self.columns,
+                target: &target,
+            },
+            &self.rules,
+        )?;
+        self.naming = vec![Vec::new(); slots.len()];
+        for (index, rule) in self.rules.iter().enumerate() {
+            rule.choices
+                .iter()
+                .for_each(|&slot| self.naming[slot].push(index));
+        }
+        self.searches = (self.results / RESULTS_PER_SEARCH).clamp(1, 16) as usize;
+        Ok(())
+    }
+
+    /// Uses up one of the last fit's searches, if any is left.
+    pub fn take_search(&mut self) -> bool {
+        let had_one = self.searches > 0;
+        self.searches -= usize::from(had_one);
+        had_one
+    }
+
+    pub fn around<'a>(&'a self, slots: &'a Slots, x: &[u16]) -> Landscape<'a> {
+        Landscape::new(slots, &self.rules, &self.naming, x)
+    }
+}

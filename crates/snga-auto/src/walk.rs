@@ -1,0 +1,412 @@
+//! The local search, for scores without noise.
+//!
+//! It tries moves from its centre in the order that [`memory`] gives, and goes wherever the score
+//! is no worse. Moves that each helped are then tried all at once, so a round of parallel results
+//! yields many steps and not one. At a local optimum it takes the gentlest step downhill, and
+//! probes the best point with a few random moves together.
+
+mod memory;
+
+use std::cmp::Ordering;
+
+use snga_categorical::INACTIVE;
+use snga_core::{Random, compare_scores};
+
+use self::memory::Memory;
+pub(crate) use self::memory::Move;
+use crate::slots::Slots;
+use crate::{Idea, Score, Settings};
+
+/// The walk has stalled after this share of the moves brings no better point.
+const STALL: f64 = 0.6;
+/// The share of probes once it has.
+const PROBE_SHARE: f64 = 0.65;
+/// The share of a batch that may go to parts of a combination.
+const PARTS_SHARE: f64 = 0.15;
+/// How often each move must be ruled out before a descent from the best point (the second time is
+/// free if the centre has not moved, since its result is known),
+const PATIENCE_AT_BEST: f64 = 2.0;
+/// and from a lower one, where memory is trusted to put the good moves first.
+const PATIENCE_BELOW: f64 = 0.3;
+/// After this many descents with nothing to show, the walk returns to its best point.
+const MAX_DESCENTS: usize = 30;
+/// When this many drafts in a row were seen before, the neighbourhood is used up.
+const DRAFTS_BEFORE_PROBE: usize = 8;
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Point<S> {
+    pub x: Vec<u16>,
+    pub score: S,
+}
+
+/// How the walk came to propose a point.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Trial<S> {
+    Group {
+        moves: Vec<Move>,
+        /// The score of the centre that they started from.
+        origin: S,
+        /// Whether the walk chose just one; a repair may have added others.
+        is_single: bool,
+    },
+    Combination,
+    Probe,
+}
+
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Walk<S> {
+    settings: Settings,
+    memory: Memory,
+    centre: Point<S>,
+    best: Point<S>,
+    /// The best point below the centre since the centre last rose.
+    runner_up: Option<Point<S>>,
+    /// Moves that helped, but that the centre has not made.
+    helpful: Vec<Move>,
+    /// Whether they have been proposed all together since they or the centre last changed.
+    is_combined: bool,
+    /// How many parts of them may still be proposed.
+    parts: usize,
+    /// Combinations that are out.
+    combinations: usize,
+    /// About how many moves have been ruled out since the centre rose or descended.
+    idle: usize,
+    /// Results since the best score rose.
+    stalled: usize,
+    /// Descents since the walk was last at its best point.
+    descents: usize,
+}
+
+/// The moves from one point to another, among the variables that count in both.
+pub(crate) fn moves_between(from: &[u16], to: &[u16]) -> Vec<Move> {
+    const CHUNK: usize = 32;
+    let mut moves = Vec::new();
+    for (index, (from, to)) in from
+        .chunks(CHUNK)
+        .zip(to.chunks(CHUNK))
+        .enumerate()
+        .filter(|(_, (a, b))| a != b)
+    {
+        let pairs = (index * CHUNK..).zip(from.iter().zip(to));
+        let changed = pairs.filter(|&(_, (&a, &b))| a != b && a != INACTIVE && b != INACTIVE);
+        moves.extend(changed.map(|(variable, (&a, &b))| Move::new(variable, a, b)));
+    }
+    moves
+}
+
+impl<S: Score> Walk<S> {
+    pub fn new(slots: &Slots, settings: Settings, x: &[u16], score: S) -> Self {
+        let start = Point {
+            x: x.to_vec(),
+            score,
+        };
+        Self {
+            settings,
+            memory: Memory::new(slots),
+            centre: start.clone(),
+            best: start,
+            runner_up: None,
+            helpful: Vec::new(),
+            is_combined: false,
+            parts: 0,
+            combinations: 0,
+            idle: 0,
+            stalled: 0,
+            descents: 0,
+        }
+    }
+
+    pub fn best(&self) -> &Point<S> {
+        &self.best
+    }
+
+    /// Whether the best score rose lately.
+    pub fn is_improving(&self, slots: &Slots) -> bool {
+        (self.stalled as f64) < STALL * slots.moves() as f64 + self.settings.batch_size as f64
+    }
+
+    /// The point that a trial starts from.
+    pub fn origin(&self, trial: &Trial<S>) -> &[u16] {
+        if matches!(trial, Trial::Probe) {
+            &self.best.x
+        } else {
+            &self.centre.x
+        }
+    }
+
+    /// How welcome a choice is to the repair of a draft. The draft's own moves must stay.
+    pub fn preference(
+        &self,
+        slots: &Slots,
+        origin: &[u16],
+        draft: &[u16],
+        variable: usize,
+        choice: u16,
+    ) -> f64 {
+        let (old, new) = (origin[variable], draft[variable]);
+        if old != new {
+            return if choice == new { 1.0 } else { 1e-9 };
+        }
+        if choice != old {
+            return self
+                .memory
+                .preference(slots, Move::new(variable, old, choice));
+        }
+        let other = slots
+            .choices(variable)
+            .find(|&other| other != old)
+            .unwrap_or(old);
+        1.0 - self
+            .memory
+            .preference(slots, Move::new(variable, old, other))
+    }
+
+    /// Writes the next point to try, before any repair. `attempt` counts the drafts that turned
+    /// out not to be new.
+    pub fn draft(
+        &mut self,
+        slots: &Slots,
+        attempt: usize,
+        random: &mut Random,
+        x: &mut [u16],
+    ) -> Trial<S> {
+        self.descend_if_stuck(slots, random);
+        let wants_probe = attempt >= DRAFTS_BEFORE_PROBE
+            || !self.is_improving(slots) && random.uniform() < PROBE_SHARE;
+        if wants_probe && self.settings.uses(Idea::Probes) {
+            self.probe(slots, random, x);
+            return Trial::Probe;
+        }
+        x.copy_from_slice(&self.centre.x);
+        if self.settings.uses(Idea::Combinations) && self.combine(random, x) {
+            return Trial::Combination;
+        }
+        let moves = self
+            .memory
+            .next_group(slots, x, self.settings.uses(Idea::Groups), random);
+        Trial::Group {
+            is_single: moves.len() == 1,
+            moves,
+            origin: self.centre.score.clone(),
+        }
+    }
+
+    /// Notes that a draft was not new. A single move was then ruled out before.
+    pub fn skip(&mut self, trial: &Trial<S>) {
+        self.idle += usize::from(matches!(
+            trial,
+            Trial::Group {
+                is_single: true,
+                ..
+            }
+        ));
+        self.close(trial);
+    }
+
+    /// Notes that a trial is no longer out.
+    pub fn close(&mut self, trial: &Trial<S>) {
+        self.combinations -= usize::from(matches!(trial, Trial::Combination));
+    }
+
+    /// First all the helpful moves, then random parts of them in case some clash.
+    fn combine(&mut self, random: &mut Random, x: &mut [u16]) -> bool {
+        if !self.is_combined {
+            self.helpful.retain(|step| x[step.at()] == step.from);
+            self.helpful.sort_unstable();
+            self.helpful.dedup();
+        }
+        let allowed = 1 + (PARTS_SHARE * self.settings.batch_size as f64).ceil() as usize;
+        if self.combinations >= allowed.min(self.helpful.len())
+            || self.is_combined && self.parts == 0
+        {
+            return false;
+        }
+        let part = if self.is_combined {
+            random.uniform()
+        } else {
+            1.0
+        };
+        self.parts = if self.is_combined {
+            self.parts
+        } else {
+            allowed
+        } - 1;
+        self.is_combined = true;
+        self.combinations += 1;
+        self.helpful
+            .iter()
+            .filter(|_| random.uniform() < part)
+            .for_each(|step| x[step.at()] = step.to);
+        true
+    }
+
+    /// Random moves from the best point: two, or more than k with probability 1/k³. The first is
+    /// the better of two by memory.
+    fn probe(&self, slots: &Slots, random: &mut Random, x: &mut [u16]) {
+        x.copy_from_slice(&self.best.x);
+        let count = 1.0 + 1.0 / libm::cbrt(1.0 - random.uniform());
+        let gain = |step: &Move| self.memory.gain(slots, *step);
+        let mut any_move = || {
+            let variable = (0..x.len())
+                .map(|_| random.below(x.len()))
+                .find(|&v| self.best.x[v] != INACTIVE && slots.choices(v).len() > 1)?;
+            let (from, choices) = (self.best.x[variable], slots.choices(variable).len());
+            Some(Move::new(
+                variable,
+                from,
+                ((usize::from(from) + 1 + random.below(choices - 1)) % choices) as u16,
+            ))
+        };
+        let first = (0..2)
+            .filter_map(|_| any_move())
+            .max_by(|a, b| gain(a).total_cmp(&gain(b)));
+        let others: Vec<Move> = (1..(count as usize).min(x.len()))
+            .filter_map(|_| any_move())
+            .collect();
+        first
+            .iter()
+            .chain(&others)
+            .for_each(|step| x[step.at()] = step.to);
+    }
+
+    fn descend_if_stuck(&mut self, slots: &Slots, random: &mut Random) {
+        let patience = if self.centre.score >= self.best.score {
+            PATIENCE_AT_BEST
+        } else {
+            PATIENCE_BELOW
+        };
+        if (self.idle as f64) < patience * slots.moves() as f64
+            || !self.settings.uses(Idea::Descents)
+        {
+            return;
+        }
+        let Some(runner_up) = self.runner_up.take() else {
+            return;
+        };
+        self.helpful.clear();
+        self.idle = 0;
+        self.descents += 1;
+        if self.descents > MAX_DESCENTS {
+            self.descents = 0;
+            let best = self.best.clone();
+            self.go_to(slots, &best.x, best.score);
+        } else {
+            self.memory
+                .bar_return(slots, &moves_between(&self.centre.x, &runner_up.x), random);
+            self.go_to(slots, &runner_up.x, runner_up.score);
+        }
+    }
+
+    fn go_to(&mut self, slots: &Slots, x: &[u16], score: S) {
+        self.memory.travel(
+            slots,
+            &moves_between(&self.centre.x, x),
+            score == self.centre.score,
+        );
+        self.is_combined &= score == self.centre.score;
+        self.centre.x.copy_from_slice(x);
+        self.centre.score = score;
+    }
+
+    fn learn_group(
+        &mut self,
+        slots: &Slots,
+        moves: &[Move],
+        origin: &S,
+        is_single: bool,
+        score: Option<&S>,
+    ) {
+        let outcome = score.map_or(Ordering::Less, |score| compare_scores(score, origin));
+        let change = score.map_or(f64::NAN, |score| score.to_f64() - origin.to_f64());
+        self.memory.learn(slots, moves, outcome, change);
+        // A group that did worse leaves open which of its moves was to blame.
+        if outcome.is_lt() && *origin == self.centre.score {
+            self.idle = if is_single {
+                self.idle + 1
+            } else {
+                self.idle.saturating_sub(moves.len())
+            };
+        }
+        if let [only] = moves {
+            self.helpful.retain(|step| step != only);
+        }
+        if outcome.is_gt() {
+            self.helpful.extend(moves);
+            self.is_combined = false;
+        }
+    }
+
+    /// Takes in any result. `trial` is given if the walk proposed it.
+    pub fn observe(
+        &mut self,
+        slots: &Slots,
+        trial: Option<&Trial<S>>,
+        x: &[u16],
+        score: Option<&S>,
+    ) {
+        trial.inspect(|trial| self.close(trial));
+        if let Some(Trial::Group {
+            moves,
+            origin,
+            is_single,
+        }) = trial
+        {
+            self.learn_group(slots, moves, origin, *is_single, score);
+        }
+        let is_local = matches!(trial, Some(Trial::Group { .. } | Trial::Combination));
+        self.stalled += usize::from(is_local);
+        let Some(score) = score else { return };
+
+        let (to_centre, to_best) = (
+            compare_scores(score, &self.centre.score),
+            compare_scores(score, &self.best.score),
+        );
+        // A late result that only catches up with the centre is no step along a plateau.
+        let is_behind =
+            matches!(trial, Some(Trial::Group { origin, .. }) if *origin < self.centre.score);
+        let follow = if is_local {
+            to_centre.is_gt() || to_centre.is_eq() && !is_behind
+        } else {
+            to_best.is_gt() || trial.is_some() && to_best.is_eq() && to_centre.is_eq()
+        };
+        if follow {
+            if to_centre.is_gt() {
+                self.idle = 0;
+                self.runner_up = None;
+            }
+            if is_local {
+                // Following a late result undoes what the centre has gained since.
+                let lost = moves_between(x, &self.centre.x).into_iter();
+                self.helpful
+                    .extend(lost.filter(|&step| self.memory.gain(slots, step) > 0.0));
+            }
+            self.go_to(slots, x, score.clone());
+        } else if is_local
+            && to_centre.is_lt()
+            && self
+                .runner_up
+                .as_ref()
+                .is_none_or(|other| *score > other.score)
+        {
+            self.runner_up = Some(Point {
+                x: x.to_vec(),
+                score: score.clone(),
+            });
+        }
+        if to_best.is_gt() {
+            self.descents = 0;
+            self.memory.lift_bars();
+            // If probes are what works, they go on.
+            if !matches!(trial, Some(Trial::Probe)) {
+                self.stalled = 0;
+            }
+        }
+        if to_best.is_gt() || to_best.is_eq() && trial.is_some() {
+            self.best.x.copy_from_slice(x);
+            self.best.score = score.clone();
+        }
+    }
+}
