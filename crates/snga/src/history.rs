@@ -78,7 +78,12 @@ impl History {
     }
 
     pub fn has_seen(&self, x: &[u16]) -> bool {
-        self.points.contains(x)
+        self.find(x).is_some()
+    }
+
+    /// The first id that had this point, if it has been seen.
+    pub fn find(&self, x: &[u16]) -> Option<u64> {
+        self.points.find(x)
     }
 
     pub fn x(&self, id: u64) -> Vec<u16> {

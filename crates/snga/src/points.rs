@@ -77,13 +77,16 @@ impl Points {
         &mut entry.or_insert(vacant).into_mut().holders
     }
 
-    pub fn contains(&self, x: &[u16]) -> bool {
+    /// The first id that had this point, if it counts as seen.
+    pub fn find(&self, x: &[u16]) -> Option<u64> {
         packing::with_words(self.stride, |words| {
             pack(self.widths.as_deref(), x, words);
             let hash = self.hasher.hash_one(&*words) as u32;
             let same = |other: &Distinct| other.hash == hash && self.packed(other.id) == words;
             let found = self.distinct.find(widen(hash), same);
-            found.is_some_and(|found| found.holders > 0)
+            found
+                .filter(|found| found.holders > 0)
+                .map(|found| found.id)
         })
     }
 

@@ -49,6 +49,29 @@ struct Generation {
     scores: Vec<f64>,
     /// How much likelier each sample is now than when it was drawn.
     ratios: Vec<f64>,
+    /// How many of these were known before they were drawn.
+    recalled: usize,
+}
+
+impl Generation {
+    fn push(&mut self, id: u64, sample: &[u16], score: Option<f64>, ratio: f64) {
+        self.ids.push(id);
+        self.samples.push(sample).expect(FITS);
+        self.scores.push(score.unwrap_or(f64::NAN));
+        self.ratios.push(ratio);
+    }
+
+    /// Counts a draw whose result is known, at no cost. Repeats are mostly the likeliest and best
+    /// points: a model that never saw them again would learn only from its mistakes, and stall.
+    fn recall(&mut self, id: u64, x: &[u16], history: &History, population: usize) {
+        let status = history.status(id);
+        if matches!(status, Status::Scored(_) | Status::Failed)
+            && self.recalled < DRAWS * population
+        {
+            self.push(id, &as_sample(x, history.space()), status.score(), 1.0);
+            self.recalled += 1;
+        }
+    }
 }
 
 impl Classic {
@@ -62,6 +85,7 @@ impl Classic {
             samples: draw.clone(),
             scores: Vec::new(),
             ratios: Vec::new(),
+            recalled: 0,
         };
         Self {
             learner,
@@ -84,7 +108,12 @@ impl Classic {
             family.sample(&mut self.random, 1, &mut self.draw);
             self.draw.write(0, x).expect(FITS);
             gate.repair(x, |variable, choice| family.probability(variable, choice));
-            gate.is_new(x)
+            let Some(earlier) = gate.earlier(x) else {
+                return true;
+            };
+            self.generation
+                .recall(earlier, x, gate.history(), self.population);
+            false
         });
         self.hasty_proposals = match self.hasty_proposals {
             0 if !is_new => HASTY_PROPOSALS,
@@ -98,12 +127,8 @@ impl Classic {
         let ratio = self.late.remove(&id).map_or(1.0, |then| {
             libm::exp(self.learner.family().log_probability(&sample) - then).min(MAX_RATIO)
         });
-        let generation = &mut self.generation;
-        generation.ids.push(id);
-        generation.samples.push(&sample).expect(FITS);
-        generation.scores.push(score.unwrap_or(f64::NAN));
-        generation.ratios.push(ratio);
-        if generation.ids.len() == self.population {
+        self.generation.push(id, &sample, score, ratio);
+        if self.generation.ids.len() - self.generation.recalled == self.population {
             self.note_late(history);
             self.update();
         }
@@ -134,6 +159,7 @@ impl Classic {
             samples,
             scores,
             ratios,
+            recalled,
         } = &mut self.generation;
         let importance = ratios
             .iter()
@@ -152,6 +178,7 @@ impl Classic {
         samples.clear();
         scores.clear();
         ratios.clear();
+        *recalled = 0;
     }
 
     pub fn family(&self) -> &Categorical {

@@ -4,6 +4,7 @@ use snga_auto::Domain;
 use snga_categorical::INACTIVE;
 use snga_core::Random;
 
+use crate::history::History;
 use crate::ledger::Ledger;
 
 /// The steps of a walk. Every few, their length doubles.
@@ -18,6 +19,19 @@ pub(crate) struct Gate<'a> {
 impl<'a> Gate<'a> {
     pub fn new(ledger: &'a Ledger, random: &'a mut Random) -> Self {
         Self { ledger, random }
+    }
+
+    pub fn history(&self) -> &History {
+        &self.ledger.history
+    }
+
+    /// The id that makes a valid point not worth evaluating. With noise, there is none.
+    pub fn earlier(&self, x: &[u16]) -> Option<u64> {
+        if self.ledger.setup.noisy {
+            None
+        } else {
+            self.history().find(x)
+        }
     }
 
     /// Walks at random from a valid point until it finds a new one, or gives up.
@@ -51,9 +65,8 @@ impl<'a> Gate<'a> {
 }
 
 impl Domain for Gate<'_> {
-    /// With noise, every point is worth evaluating.
     fn is_new(&self, x: &[u16]) -> bool {
-        self.ledger.setup.noisy || !self.ledger.history.has_seen(x)
+        self.earlier(x).is_none()
     }
 
     fn repair(&mut self, x: &mut [u16], preference: impl Fn(usize, u16) -> f64) {

@@ -28,6 +28,7 @@ for_every_algorithm! {
     a_small_space_is_used_up_exactly_once,
     pending_points_are_not_offered_twice,
     no_point_repeats_long_after_convergence,
+    never_repeating_does_not_stall_the_last_steps,
     the_budget_is_never_exceeded_and_can_be_raised,
     failures_are_avoided_and_never_recommended,
     infinities_rank_as_what_they_are,
@@ -342,4 +343,36 @@ fn the_model_is_a_distribution_that_follows_the_results(algorithm: Algorithm) {
     }
     assert!(liked > 0.55, "{liked}");
     assert!(model.weights.is_sorted_by(|a, b| a >= b));
+}
+
+fn never_repeating_does_not_stall_the_last_steps(algorithm: Algorithm) {
+    // PBIL is slow here, with repeats or without.
+    let bits = if algorithm == Algorithm::Pbil { 20 } else { 70 };
+    for seed in 0..4 {
+        let builder = maximizing(Space::bits(bits).unwrap())
+            .algorithm(algorithm)
+            .seed(seed);
+        let mut optimizer = builder
+            .batch_size(16)
+            .target(bits as f64)
+            .budget(25_000)
+            .build()
+            .unwrap();
+        while optimizer.stop_reason().is_none() {
+            for candidate in optimizer.ask().unwrap() {
+                let right = candidate
+                    .point
+                    .x()
+                    .iter()
+                    .zip(0..)
+                    .take_while(|&(&bit, k)| bit == k % 2);
+                optimizer.tell(candidate.id, right.count() as f64).unwrap();
+            }
+        }
+        assert_eq!(
+            optimizer.stop_reason(),
+            Some(StopReason::Target),
+            "seed {seed}"
+        );
+    }
 }
