@@ -172,12 +172,14 @@ impl<S: Score> Auto<S> {
                 walk.skip(&trial);
                 continue;
             }
-            if let Trial::Group { moves, .. } = &mut trial
-                && x != &draft[..]
-            {
-                draft.copy_from_slice(x);
-                domain.mark_inactive(draft);
-                *moves = moves_between(origin, draft);
+            if let Trial::Group { moves, .. } = &mut trial {
+                let drafted = moves.len();
+                if x != &draft[..] {
+                    draft.copy_from_slice(x);
+                    domain.mark_inactive(draft);
+                    *moves = moves_between(origin, draft);
+                }
+                walk.is_constrained = moves.len() != drafted;
             }
             return Ok(Some(trial));
         }

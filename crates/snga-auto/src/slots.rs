@@ -76,6 +76,6 @@ pub(crate) fn squash(gain: f64, scale: f64) -> f64 {
 
 /// How welcome a choice with this gain is to a repair, from 0 to 1.
 pub(crate) fn preference(gain: f64, scale: f64) -> f64 {
-    const SHARPNESS: f64 = 8.0;
+    const SHARPNESS: f64 = 16.0;
     1.0 / (1.0 + libm::exp(-SHARPNESS * squash(gain, scale)))
 }

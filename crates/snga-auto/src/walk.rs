@@ -70,6 +70,9 @@ pub(crate) struct Walk<S> {
     is_combined: bool,
     /// How many parts of them may still be proposed.
     parts: usize,
+    /// Whether the last group needed a repair. Each move then displaces another, and a large
+    /// group would only undo what has been found.
+    pub is_constrained: bool,
     /// Combinations that are out.
     combinations: usize,
     /// About how many moves have been ruled out since the centre rose or descended.
@@ -112,6 +115,7 @@ impl<S: Score> Walk<S> {
             helpful: Vec::new(),
             is_combined: false,
             parts: 0,
+            is_constrained: false,
             combinations: 0,
             idle: 0,
             stalled: 0,
@@ -184,9 +188,12 @@ impl<S: Score> Walk<S> {
         if self.settings.uses(Idea::Combinations) && self.combine(random, x) {
             return Trial::Combination;
         }
-        let moves = self
-            .memory
-            .next_group(slots, x, self.settings.uses(Idea::Groups), random);
+        let moves = self.memory.next_group(
+            slots,
+            x,
+            self.settings.uses(Idea::Groups) && !self.is_constrained,
+            random,
+        );
         Trial::Group {
             is_single: moves.len() == 1,
             moves,
