@@ -5,11 +5,18 @@ use std::path::Path;
 use std::{fs, io};
 
 /// Each variable, with the crates that its algorithms run on and their modules in `src/trial`.
-const FINGERPRINTS: &[(&str, &[&str], &[&str])] = &[(
-    "PAPER_SOURCE",
-    &["snga-weights", "snga-pbil"],
-    &["paper.rs"],
-)];
+const FINGERPRINTS: &[(&str, &[&str], &[&str])] = &[
+    (
+        "PAPER_SOURCE",
+        &["snga-weights", "snga-pbil"],
+        &["paper.rs"],
+    ),
+    (
+        "AUTO_SOURCE",
+        &["snga-auto", "snga-categorical", "snga-weights"],
+        &["auto.rs"],
+    ),
+];
 
 /// What every trial runs on.
 const COMMON_CRATES: &[&str] = &["snga-bench", "snga-bernoulli", "snga-core"];

@@ -1,10 +1,10 @@
 //! The methods that figures compare, and the name and look that each has in all of them.
 
 use crate::plot::{Marker, Point, Series, Style};
-use crate::trial::{Algorithm, Function, Method, Settings, Task, Weights, paper};
+use crate::trial::{Algorithm, Function, Method, Settings, Task, Weights, auto, paper};
 
 /// What `trials --algorithm` accepts.
-pub const ALGORITHMS: &[&Algorithm] = &[&paper::ASNG, &paper::WA_ASNG, &paper::PBIL];
+pub const ALGORITHMS: &[&Algorithm] = &[&paper::ASNG, &paper::WA_ASNG, &paper::PBIL, &auto::AUTO];
 
 pub const ASNG: Method = as_in_paper(&paper::ASNG, Some(Weights::Default));
 pub const LINEAR: Method = as_in_paper(&paper::ASNG, Some(Weights::Linear));
@@ -12,6 +12,8 @@ pub const CMA: Method = as_in_paper(&paper::ASNG, Some(Weights::Cma));
 pub const CMA_NORMALIZED: Method = as_in_paper(&paper::ASNG, Some(Weights::CmaNormalized));
 pub const WA_ASNG: Method = as_in_paper(&paper::WA_ASNG, Some(Weights::Default));
 pub const PBIL: Method = as_in_paper(&paper::PBIL, None);
+/// It has no settings, so it is the same under the paper's as under ours.
+pub const AUTO: Method = as_in_paper(&auto::AUTO, None);
 
 pub const FIXED_WEIGHTINGS: [Method; 4] = [ASNG, LINEAR, CMA, CMA_NORMALIZED];
 pub const WEIGHTINGS: [Method; 5] = [ASNG, LINEAR, CMA, CMA_NORMALIZED, WA_ASNG];
@@ -36,6 +38,7 @@ const LOOKS: &[(Method, &str, Style)] = &[
     ),
     (WA_ASNG, "WA-ASNG", Style::marked(0xd55e00, Marker::Diamond)),
     (PBIL, "PBIL", Style::marked(0x000000, Marker::Star)),
+    (AUTO, "auto", Style::marked(0x56b4e9, Marker::Circle)),
 ];
 
 const fn as_in_paper(algorithm: &'static Algorithm, weights: Option<Weights>) -> Method {

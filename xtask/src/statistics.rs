@@ -71,6 +71,13 @@ impl Estimate {
         Self::fold(estimates, f64::INFINITY, f64::min)
     }
 
+    pub fn geometric_mean(estimates: Vec<Self>) -> Self {
+        let power = 1.0 / estimates.len() as f64;
+        Self::fold(estimates, 1.0, |product, factor| {
+            product * libm::pow(factor, power)
+        })
+    }
+
     pub fn greatest(estimates: impl IntoIterator<Item = Self>) -> Self {
         Self::fold(estimates, f64::NEG_INFINITY, f64::max)
     }
@@ -78,7 +85,7 @@ impl Estimate {
     fn fold(
         estimates: impl IntoIterator<Item = Self>,
         start: f64,
-        pick: fn(f64, f64) -> f64,
+        pick: impl Fn(f64, f64) -> f64 + Copy,
     ) -> Self {
         let start = Self {
             value: start,
@@ -89,7 +96,7 @@ impl Estimate {
             .fold(start, |so_far, next| so_far.combine(next, pick))
     }
 
-    fn combine(self, other: Self, rule: fn(f64, f64) -> f64) -> Self {
+    fn combine(self, other: Self, rule: impl Fn(f64, f64) -> f64) -> Self {
         let pairs = self.resamples.into_iter().zip(other.resamples);
         Self {
             value: rule(self.value, other.value),

@@ -31,6 +31,11 @@ impl Table {
             .push(setting.words().into_iter().chain(cells).collect());
     }
 
+    /// Adds the rows of a table with the same columns.
+    pub fn append(&mut self, other: Self) {
+        self.rows.extend(other.rows.into_iter().skip(1));
+    }
+
     pub fn to_csv(&self) -> Result<Vec<u8>> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         self.rows

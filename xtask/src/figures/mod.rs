@@ -1,6 +1,7 @@
 //! The figures. Each is one file that says what to run, what to draw and what is claimed, and one
 //! entry in [`FIGURES`].
 
+mod auto;
 mod cost;
 mod defaults;
 mod fig1;
@@ -59,6 +60,10 @@ pub const FIGURES: &[Figure] = &[
     Figure {
         name: "defaults",
         make: defaults::make,
+    },
+    Figure {
+        name: "auto",
+        make: auto::make,
     },
 ];
 

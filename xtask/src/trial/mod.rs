@@ -3,6 +3,7 @@
 //! `build.rs` fingerprints these modules for the cache, so any edit to them makes its trials run
 //! again. An algorithm that runs on other crates gets a module and a fingerprint of its own.
 
+pub mod auto;
 mod function;
 pub mod paper;
 mod record;

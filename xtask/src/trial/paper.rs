@@ -73,12 +73,12 @@ fn asng(
     drive(search, setting.task, seed, observer)
 }
 
-impl<W: Weighting<Bernoulli>> Search for Asng<Bernoulli, W> {
+impl<S: Score, W: Weighting<Bernoulli>> Search<S> for Asng<Bernoulli, W> {
     fn ask(&mut self) -> &BitMatrix {
         AskTell::ask(self)
     }
 
-    fn tell<S: Score>(&mut self, scores: &[S]) -> Result<()> {
+    fn tell(&mut self, scores: &[S]) -> Result<()> {
         Ok(AskTell::tell(self, scores)?)
     }
 
@@ -91,12 +91,12 @@ impl<W: Weighting<Bernoulli>> Search for Asng<Bernoulli, W> {
     }
 }
 
-impl Search for Pbil {
+impl<S: Score> Search<S> for Pbil {
     fn ask(&mut self) -> &BitMatrix {
         AskTell::ask(self)
     }
 
-    fn tell<S: Score>(&mut self, scores: &[S]) -> Result<()> {
+    fn tell(&mut self, scores: &[S]) -> Result<()> {
         Ok(AskTell::tell(self, scores)?)
     }
 

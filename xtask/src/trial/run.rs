@@ -1,7 +1,7 @@
 //! The paper's rules for a trial.
 
 use anyhow::Result;
-use snga_bench::{Function, Score};
+use snga_bench::{BigValue, Function};
 use snga_bernoulli::BitMatrix;
 
 use super::Task;
@@ -10,9 +10,9 @@ use super::function::Objective;
 const BUDGET_PER_VARIABLE: u64 = 10_000;
 
 /// An algorithm under way.
-pub trait Search {
+pub trait Search<S> {
     fn ask(&mut self) -> &BitMatrix;
-    fn tell<S: Score>(&mut self, scores: &[S]) -> Result<()>;
+    fn tell(&mut self, scores: &[S]) -> Result<()>;
     fn state(&self) -> State<'_>;
 }
 
@@ -35,16 +35,21 @@ pub struct Outcome {
     pub evaluations: u64,
 }
 
-pub fn drive(search: impl Search, task: Task, seed: u64, observer: Observer) -> Result<Outcome> {
+pub fn drive(
+    search: impl Search<BigValue> + Search<f64>,
+    task: Task,
+    seed: u64,
+    observer: Observer,
+) -> Result<Outcome> {
     match Objective::new(task, seed)? {
         Objective::Exact(mut function) => maximise(search, &mut function, observer),
         Objective::Float(mut function) => maximise(search, &mut *function, observer),
     }
 }
 
-fn maximise(
-    mut search: impl Search,
-    function: &mut (impl Function + ?Sized),
+pub fn maximise<F: Function + ?Sized>(
+    mut search: impl Search<F::Score>,
+    function: &mut F,
     observer: Observer,
 ) -> Result<Outcome> {
     let budget = function.dimension() as u64 * BUDGET_PER_VARIABLE;

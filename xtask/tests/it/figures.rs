@@ -284,3 +284,8 @@ fn fig8_agrees_with_the_committed_costs() {
 fn defaults_agrees_with_the_committed_costs() {
     check_costs("defaults", 4 * 12 + 2);
 }
+
+#[test]
+fn auto_agrees_with_the_committed_costs() {
+    check_costs("auto", 2 * (12 + 4));
+}
