@@ -6,6 +6,11 @@ use std::time::Duration;
 use cpu_time::ThreadTime;
 use criterion::{Criterion, SamplingMode, Throughput};
 
+/// Runs the README's Rust example as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
 /// A criterion run that remembers the median cost of each benchmark.
 pub struct Bench {
     criterion: Criterion,

@@ -71,13 +71,15 @@ fn t_statistic(left: &[f64], right: &[f64]) -> f64 {
 }
 
 fn ablation() {
+    let open = |evaluations, seeds| Protocol {
+        is_planned: false,
+        ..planned(evaluations, 50, seeds)
+    };
     let protocols = [
         planned(300, 4, 20),
         planned(1000, 50, 20),
-        Protocol {
-            is_planned: false,
-            ..planned(3000, 50, 20)
-        },
+        open(400, 20),
+        open(20_000, 10),
     ];
     let settings = NAMES
         .iter()

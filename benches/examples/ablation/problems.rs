@@ -15,7 +15,7 @@ pub struct Problem {
     pub objective: Objective,
 }
 
-pub const NAMES: [&str; 20] = [
+pub const NAMES: [&str; 22] = [
     "linear",
     "leading",
     "epistasis",
@@ -32,7 +32,9 @@ pub const NAMES: [&str; 20] = [
     "cat-sum",
     "cat-pairs",
     "k-of-n",
+    "needles",
     "sparse",
+    "n-slight",
     "n-onemax",
     "n-ising",
     "n-cat",
@@ -238,6 +240,7 @@ fn objective(name: &str, random: &mut Random) -> Objective {
         }
         "features" => features(random),
         "k-of-n" => sites(random),
+        "needles" => Box::new(|x| count(x[..8].iter().map(|&bit| bit == 1))),
         "sparse" => Box::new(|x| count(x[..50].iter().map(|&bit| bit == 1))),
         _ => Box::new(|x| count(x.iter().map(|&bit| bit == 1))),
     }
@@ -249,16 +252,20 @@ pub fn problem(name: &str, seed: u64) -> Problem {
         "cat-sum" | "n-cat" => (30, 6),
         "cat-pairs" => (30, 4),
         "k-of-n" => (150, 2),
-        "sparse" => (1000, 2),
+        "sparse" | "needles" => (1000, 2),
         _ => (BITS, 2),
     };
     let noise = match name {
+        "n-slight" => 1.0,
         "n-onemax" => 5.0,
         "n-ising" => 10.0,
         "n-cat" => 1.5,
         _ => 0.0,
     };
-    let (plain, ones) = (objective(name, random), (name == "k-of-n").then_some(8));
+    let (plain, ones) = (
+        objective(name, random),
+        matches!(name, "k-of-n" | "needles").then_some(8),
+    );
     let mut order: Vec<usize> = (0..variables).collect();
     random.shuffle(&mut order);
     let layout: Vec<(usize, u16)> = order
