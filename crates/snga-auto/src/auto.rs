@@ -4,9 +4,10 @@ use snga_categorical::{Categorical, INACTIVE};
 use snga_core::{Error, Random};
 
 use crate::model::Model;
+use crate::moves::moves_between;
 use crate::rules::{MAX_MOVES, Rules};
 use crate::slots::Slots;
-use crate::walk::{Trial, Walk, moves_between};
+use crate::walk::{Trial, Walk};
 use crate::{Domain, Idea, Score, Settings, schedule};
 
 /// The walk's drafts for one proposal, before the model takes over.

@@ -34,6 +34,7 @@
 
 mod auto;
 mod model;
+mod moves;
 mod rules;
 mod schedule;
 mod settings;

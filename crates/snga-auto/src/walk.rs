@@ -5,6 +5,7 @@
 //! yields many steps and not one. At a local optimum it takes the gentlest step downhill, and
 //! probes the best point with a few random moves together.
 
+mod helpful;
 mod memory;
 
 use std::cmp::Ordering;
@@ -12,8 +13,9 @@ use std::cmp::Ordering;
 use snga_categorical::INACTIVE;
 use snga_core::{Random, compare_scores};
 
+use self::helpful::Helpful;
 use self::memory::Memory;
-pub(crate) use self::memory::Move;
+use crate::moves::{Move, moves_between};
 use crate::slots::Slots;
 use crate::{Idea, Score, Settings};
 
@@ -21,8 +23,6 @@ use crate::{Idea, Score, Settings};
 const STALL: f64 = 0.6;
 /// The share of probes once it has.
 const PROBE_SHARE: f64 = 0.65;
-/// The share of a batch that may go to parts of a combination.
-const PARTS_SHARE: f64 = 0.15;
 /// How often each move must be ruled out before a descent from the best point (the second time is
 /// free if the centre has not moved, since its result is known),
 const PATIENCE_AT_BEST: f64 = 2.0;
@@ -64,40 +64,16 @@ pub(crate) struct Walk<S> {
     best: Point<S>,
     /// The best point below the centre since the centre last rose.
     runner_up: Option<Point<S>>,
-    /// Moves that helped, but that the centre has not made.
-    helpful: Vec<Move>,
-    /// Whether they have been proposed all together since they or the centre last changed.
-    is_combined: bool,
-    /// How many parts of them may still be proposed.
-    parts: usize,
+    helpful: Helpful,
     /// Whether the last group needed a repair. Each move then displaces another, and a large
     /// group would only undo what has been found.
     pub is_constrained: bool,
-    /// Combinations that are out.
-    combinations: usize,
     /// About how many moves have been ruled out since the centre rose or descended.
     idle: usize,
     /// Results since the best score rose.
     stalled: usize,
     /// Descents since the walk was last at its best point.
     descents: usize,
-}
-
-/// The moves from one point to another, among the variables that count in both.
-pub(crate) fn moves_between(from: &[u16], to: &[u16]) -> Vec<Move> {
-    const CHUNK: usize = 32;
-    let mut moves = Vec::new();
-    for (index, (from, to)) in from
-        .chunks(CHUNK)
-        .zip(to.chunks(CHUNK))
-        .enumerate()
-        .filter(|(_, (a, b))| a != b)
-    {
-        let pairs = (index * CHUNK..).zip(from.iter().zip(to));
-        let changed = pairs.filter(|&(_, (&a, &b))| a != b && a != INACTIVE && b != INACTIVE);
-        moves.extend(changed.map(|(variable, (&a, &b))| Move::new(variable, a, b)));
-    }
-    moves
 }
 
 impl<S: Score> Walk<S> {
@@ -112,11 +88,8 @@ impl<S: Score> Walk<S> {
             centre: start.clone(),
             best: start,
             runner_up: None,
-            helpful: Vec::new(),
-            is_combined: false,
-            parts: 0,
+            helpful: Helpful::new(settings.batch_size),
             is_constrained: false,
-            combinations: 0,
             idle: 0,
             stalled: 0,
             descents: 0,
@@ -185,7 +158,7 @@ impl<S: Score> Walk<S> {
             return Trial::Probe;
         }
         x.copy_from_slice(&self.centre.x);
-        if self.settings.uses(Idea::Combinations) && self.combine(random, x) {
+        if self.settings.uses(Idea::Combinations) && self.helpful.combine(random, x) {
             return Trial::Combination;
         }
         let moves = self.memory.next_group(
@@ -215,39 +188,9 @@ impl<S: Score> Walk<S> {
 
     /// Notes that a trial is no longer out.
     pub fn close(&mut self, trial: &Trial<S>) {
-        self.combinations -= usize::from(matches!(trial, Trial::Combination));
-    }
-
-    /// First all the helpful moves, then random parts of them in case some clash.
-    fn combine(&mut self, random: &mut Random, x: &mut [u16]) -> bool {
-        if !self.is_combined {
-            self.helpful.retain(|step| x[step.at()] == step.from);
-            self.helpful.sort_unstable();
-            self.helpful.dedup();
+        if matches!(trial, Trial::Combination) {
+            self.helpful.close();
         }
-        let allowed = 1 + (PARTS_SHARE * self.settings.batch_size as f64).ceil() as usize;
-        if self.combinations >= allowed.min(self.helpful.len())
-            || self.is_combined && self.parts == 0
-        {
-            return false;
-        }
-        let part = if self.is_combined {
-            random.uniform()
-        } else {
-            1.0
-        };
-        self.parts = if self.is_combined {
-            self.parts
-        } else {
-            allowed
-        } - 1;
-        self.is_combined = true;
-        self.combinations += 1;
-        self.helpful
-            .iter()
-            .filter(|_| random.uniform() < part)
-            .for_each(|step| x[step.at()] = step.to);
-        true
     }
 
     /// Random moves from the best point: two, or more than k with probability 1/k³. The first is
@@ -313,7 +256,9 @@ impl<S: Score> Walk<S> {
             &moves_between(&self.centre.x, x),
             score == self.centre.score,
         );
-        self.is_combined &= score == self.centre.score;
+        if score != self.centre.score {
+            self.helpful.renew();
+        }
         self.centre.x.copy_from_slice(x);
         self.centre.score = score;
     }
@@ -338,11 +283,11 @@ impl<S: Score> Walk<S> {
             };
         }
         if let [only] = moves {
-            self.helpful.retain(|step| step != only);
+            self.helpful.remove(*only);
         }
         if outcome.is_gt() {
-            self.helpful.extend(moves);
-            self.is_combined = false;
+            self.helpful.extend(moves.iter().copied());
+            self.helpful.renew();
         }
     }
 

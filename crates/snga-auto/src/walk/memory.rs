@@ -1,15 +1,15 @@
 //! What the walk remembers of each move, and the order in which it tries them.
 //!
-//! A move gives one variable another choice. Moves that did best when last tried come first, and
-//! any move creeps forward as the centre leaves the place where it was tried. Moves that probably
-//! change nothing are tried together, so that a plateau or a thousand irrelevant variables cost
-//! few evaluations.
+//! Moves that did best when last tried come first, and any move creeps forward as the centre leaves
+//! the place where it was tried. Moves that probably change nothing are tried together, so that a
+//! plateau or a thousand irrelevant variables cost few evaluations.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use snga_core::Random;
 
+use crate::moves::Move;
 use crate::slots::{Slots, active, preference, squash};
 
 /// Priority for the root of the distance travelled since a move was tried. Gains lie within ±1.
@@ -26,36 +26,6 @@ const NOVELTY: f64 = 4.0;
 const MAX_AGE: f64 = 100.0;
 /// The most descents for which the way back stays barred.
 const MAX_TENURE: u32 = 6;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Move {
-    pub variable: u32,
-    pub from: u16,
-    pub to: u16,
-}
-
-impl Move {
-    pub fn new(variable: usize, from: u16, to: u16) -> Self {
-        Self {
-            variable: variable as u32,
-            from,
-            to,
-        }
-    }
-
-    pub fn at(self) -> usize {
-        self.variable as usize
-    }
-
-    fn source(self, slots: &Slots) -> usize {
-        slots.of(self.at(), self.from)
-    }
-
-    fn target(self, slots: &Slots) -> usize {
-        slots.of(self.at(), self.to)
-    }
-}
 
 /// What is known of one choice.
 #[derive(Clone, Copy, Debug, Default)]

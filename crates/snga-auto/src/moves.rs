@@ -1,0 +1,53 @@
+use snga_categorical::INACTIVE;
+
+use crate::slots::Slots;
+
+/// Gives one variable another choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Move {
+    pub variable: u32,
+    pub from: u16,
+    pub to: u16,
+}
+
+impl Move {
+    pub fn new(variable: usize, from: u16, to: u16) -> Self {
+        Self {
+            variable: variable as u32,
+            from,
+            to,
+        }
+    }
+
+    pub fn at(self) -> usize {
+        self.variable as usize
+    }
+
+    /// The slot that it leaves.
+    pub fn source(self, slots: &Slots) -> usize {
+        slots.of(self.at(), self.from)
+    }
+
+    /// The slot that it takes.
+    pub fn target(self, slots: &Slots) -> usize {
+        slots.of(self.at(), self.to)
+    }
+}
+
+/// The moves from one point to another, among the variables that count in both.
+pub(crate) fn moves_between(from: &[u16], to: &[u16]) -> Vec<Move> {
+    const CHUNK: usize = 32;
+    let mut moves = Vec::new();
+    for (index, (from, to)) in from
+        .chunks(CHUNK)
+        .zip(to.chunks(CHUNK))
+        .enumerate()
+        .filter(|(_, (a, b))| a != b)
+    {
+        let pairs = (index * CHUNK..).zip(from.iter().zip(to));
+        let changed = pairs.filter(|&(_, (&a, &b))| a != b && a != INACTIVE && b != INACTIVE);
+        moves.extend(changed.map(|(variable, (&a, &b))| Move::new(variable, a, b)));
+    }
+    moves
+}
