@@ -5,9 +5,9 @@
 //! the model goes first, to find a good region, and the walk takes over by degrees.
 
 /// The walk's share with no budget, while it improves and while it does not.
-const LEADING: f64 = 0.7;
+const LEADING: f64 = 0.9;
 const RESTING: f64 = 0.2;
-/// The factor on those shares at the start of a run with a budget.
+/// Its share at the start of a run with a budget.
 const OPENING: f64 = 0.2;
 /// The part of a budget that the walk has to itself,
 const ENDING: f64 = 0.38;
@@ -22,9 +22,8 @@ pub(crate) fn walk_share(
     spent: u64,
     remaining: Option<u64>,
 ) -> f64 {
-    let share = if is_improving { LEADING } else { RESTING };
     let Some(remaining) = remaining else {
-        return share;
+        return if is_improving { LEADING } else { RESTING };
     };
     let (moves, remaining) = (moves as f64, remaining as f64);
     let budget = spent as f64 + remaining;
@@ -35,7 +34,7 @@ pub(crate) fn walk_share(
     let ending = (ENDING * budget * reach)
         .min(ENDING_SWEEPS * moves)
         .max(1.0);
-    (OPENING * share * reach)
+    (OPENING * reach)
         .max(1.0 + SLOPE * (1.0 - remaining / ending))
         .min(1.0)
 }
