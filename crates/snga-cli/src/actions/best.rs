@@ -56,7 +56,7 @@ fn write_text(
         report::basis(study, best)
     )?;
 
-    // As under [[first]] in a study file, where these lines can be pasted.
+    // As under [[enqueue]] in a study file, where these lines can be pasted.
     let lists = command.iter().flat_map(|command| &command.definition.flags);
     let flags: std::collections::HashSet<_> = lists
         .clone()

@@ -35,7 +35,7 @@ const KEYS: &[&str] = &[
     "parameters",
     "flags",
     "forbid",
-    "first",
+    "enqueue",
 ];
 
 pub struct Study {

@@ -12,8 +12,8 @@ use crate::command::FlagList;
 use crate::error::{Error, Result};
 use crate::text;
 
-const PARAMETER_KEYS: &[&str] = &["choices", "when"];
-const FLAG_KEYS: &[&str] = &["names", "on", "off", "separator", "ones", "when"];
+const PARAMETER_KEYS: &[&str] = &["choices", "condition"];
+const FLAG_KEYS: &[&str] = &["names", "on", "off", "separator", "ones", "condition"];
 
 pub struct Declared<'a> {
     pub space: Space,
@@ -25,7 +25,7 @@ struct Parameter<'a> {
     name: &'a str,
     node: Node<'a>,
     choices: Vec<Choice>,
-    when: Option<Node<'a>>,
+    condition: Option<Node<'a>>,
 }
 
 /// The parameters as declared, so that a mention of one is checked on its own line.
@@ -68,7 +68,7 @@ pub fn read<'a>(study: &Fields<'a>) -> Result<Declared<'a>> {
 
     for parameter in &names.parameters {
         builder = builder.parameter(parameter.name, parameter.choices.iter().cloned());
-        for parent in entries(parameter.when, "a table such as { unroll = true }")? {
+        for parent in entries(parameter.condition, "a table such as { unroll = true }")? {
             builder = builder.condition(parameter.name, parent.key, names.any_of(parent)?);
         }
     }
@@ -127,14 +127,17 @@ fn misplaced_setting(entry: &Node) -> Option<Error> {
 
 fn read_parameter(entry: Node) -> Result<Parameter> {
     const WHAT: &str = r#"a list of choices, as in ["O1", "O2"] or [1, 2, 4]"#;
-    let (choices, when) = match entry.value {
+    let (choices, condition) = match entry.value {
         DeValue::Array(_) => (entry, None),
         DeValue::Table(_) => {
             let fields = entry.fields(PARAMETER_KEYS).map_err(|mut error| {
                 error.message += " (a name with a dot in it goes in quotes)";
                 error
             })?;
-            (fields.required("choices", "[1, 2, 4]")?, fields.get("when"))
+            (
+                fields.required("choices", "[1, 2, 4]")?,
+                fields.get("condition"),
+            )
         }
         _ => return Err(misplaced_setting(&entry).unwrap_or_else(|| entry.expected(WHAT))),
     };
@@ -147,7 +150,7 @@ fn read_parameter(entry: Node) -> Result<Parameter> {
         name: entry.key,
         node: entry,
         choices,
-        when,
+        condition,
     })
 }
 
@@ -175,7 +178,7 @@ fn read_flags<'a>(
     let items = fields
         .required("names", r#"["inline", "unroll"]"#)?
         .items("a list of names")?;
-    let when = fields.get("when");
+    let condition = fields.get("condition");
     if items.is_empty() {
         return Err(list.error("this list of flags is empty; give it at least one name"));
     }
@@ -186,7 +189,7 @@ fn read_flags<'a>(
             name,
             node,
             choices: vec![false.into(), true.into()],
-            when,
+            condition,
         })?;
         members.push(name.to_owned());
     }
@@ -195,7 +198,7 @@ fn read_flags<'a>(
         _ => Err(node.expected(r#"text with {} where the flag's name goes, as in "-f{}""#)),
     };
     let ones = fields.optional("ones", |node| {
-        read_ones(node, members.len(), when.is_some())
+        read_ones(node, members.len(), condition.is_some())
     })?;
     let list = FlagList {
         name: list.key.to_owned(),
@@ -221,7 +224,7 @@ fn read_ones(node: Node, flags: usize, is_conditional: bool) -> Result<RangeIncl
     };
     if is_conditional && least > 0 {
         return Err(node.error(format!(
-            "inactive flags are off, so a list with `when` needs ones = [0, {most}]"
+            "inactive flags are off, so a list with `condition` needs ones = [0, {most}]"
         )));
     }
     Ok(least..=most)
@@ -299,7 +302,7 @@ fn unknown<'k>(node: &Node, name: &str, what: &str, known: impl Iterator<Item = 
 
 impl Declared<'_> {
     pub fn first_points(&self, study: &Fields) -> Result<Vec<Point>> {
-        tables(study, "first")
+        tables(study, "enqueue")
             .into_iter()
             .map(|table| self.point(table))
             .collect()
@@ -312,7 +315,7 @@ impl Declared<'_> {
             .map(|name| (name.as_str(), false.into()))
             .collect();
         for entry in
-            table.entries("tables of parameters and their choices, each under [[first]]")?
+            table.entries("tables of parameters and their choices, each under [[enqueue]]")?
         {
             let Some(list) = self.flags.iter().find(|list| list.name == entry.key) else {
                 params.insert(entry.key, self.names.one_of(&entry)?);

@@ -12,10 +12,10 @@ use crate::project::{Project, assert_contains};
 #[test]
 fn csv_has_a_column_a_parameter_and_is_safe_in_a_spreadsheet() {
     let rest = r#"budget = 3
-        first = [{ value = "=1+1", "-n" = -5 }, { value = "a,\"b\"\nc" }, { value = "x" }]
+        enqueue = [{ value = "=1+1", "-n" = -5 }, { value = "a,\"b\"\nc" }, { value = "x" }]
         [parameters]
         value = ["=1+1", "a,\"b\"\nc", "x"]
-        "-n" = { choices = [-5, 2], when = { value = "=1+1" } }"#;
+        "-n" = { choices = [-5, 2], condition = { value = "=1+1" } }"#;
     let project = Project::shell("[ \"$1\" != x ] && echo -2.5", "'{value}'", rest);
     project.snga("run").ok();
     let expected = "id,status,value,params.value,'-n\n0,ok,-2.5,'=1+1,-5\n1,ok,-2.5,\"a,\"\"b\"\"\nc\",\n2,failed,,x,\n";

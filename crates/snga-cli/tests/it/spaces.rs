@@ -32,7 +32,7 @@ fn choices_keep_their_spelling() {
 
 #[test]
 fn the_arguments_of_an_inactive_parameter_are_left_out() {
-    let space = "[parameters]\nmode = ['a', 'b', 'c']\nn = { choices = [1, 2], when = { mode = ['b', 'c'] } }\n\
+    let space = "[parameters]\nmode = ['a', 'b', 'c']\nn = { choices = [1, 2], condition = { mode = ['b', 'c'] } }\n\
                  [[forbid]]\nmode = 'c'\nn = 2";
     let expected = [
         "[a]",
@@ -63,7 +63,7 @@ fn a_list_of_flags_fills_several_arguments_or_part_of_one() {
 #[test]
 fn flags_take_part_in_conditions_and_forbidden_combinations() {
     let space = "parameters.o = [0, 1]\nforbid = [{ a = true, b = [true] }]\n\
-                 flags.f = { names = ['a', 'b'], off = '!{}', when = { o = 1 } }";
+                 flags.f = { names = ['a', 'b'], off = '!{}', condition = { o = 1 } }";
     assert_space(
         "'{o}', '{f}'",
         space,
@@ -74,7 +74,7 @@ fn flags_take_part_in_conditions_and_forbidden_combinations() {
 #[test]
 fn points_to_try_first_come_first_and_only_once() {
     let space = "parameters.o = [1, 2, 3]\nflags.f.names = ['a', 'b', 'c']\n\
-                 [[first]]\no = 3\nf = ['a', 'c']\n[[first]]\no = 2\n[[first]]\no = 1\nb = true";
+                 [[enqueue]]\no = 3\nf = ['a', 'c']\n[[enqueue]]\no = 2\n[[enqueue]]\no = 1\nb = true";
     let commands = commands("'{o}', '{f}'", space);
     assert_eq!(commands[..3], ["[3][a][c]", "[2]", "[1][b]"]);
     assert_eq!(commands.len(), 24);

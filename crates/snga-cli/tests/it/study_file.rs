@@ -82,12 +82,12 @@ fn a_mistake_is_reported_with_its_line_and_a_way_out() {
         (appended("a = [\"\\u0000\"]"), 8, "zero character"),
         (appended("a.b = [1]"), 8, "goes in quotes"),
         (
-            appended("a = { choices = [1], when = { levl = 'é' } }"),
+            appended("a = { choices = [1], condition = { levl = 'é' } }"),
             8,
             "did you mean \"level\"?",
         ),
         (
-            appended("a = { choices = [1, 2], when = { a = 1 } }"),
+            appended("a = { choices = [1, 2], condition = { a = 1 } }"),
             8,
             "`a`",
         ),
@@ -96,7 +96,7 @@ fn a_mistake_is_reported_with_its_line_and_a_way_out() {
             9,
             "one of \"é\", \"longest 🙂\"",
         ),
-        (appended("[[first]]"), 8, "level"),
+        (appended("[[enqueue]]"), 8, "level"),
         (
             appended("[flags.f]\nnames = ['a',\n'a']"),
             10,
