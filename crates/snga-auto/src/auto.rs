@@ -4,9 +4,8 @@ use snga_categorical::Categorical;
 use snga_core::{Error, Product, Random};
 use snga_gaussian::Gaussian;
 use snga_space::Space;
-use snga_surrogate::Kernel;
+use snga_surrogate::{Axis, Estimate, units};
 
-use crate::axes::{Axis, units};
 use crate::distribution::{Distribution, Mixed, start_of};
 use crate::slots::Slots;
 use crate::source::{Observation, Run, Scored};
@@ -115,7 +114,9 @@ impl<S: Score> Auto<S> {
     /// If `x` is not a point of the space.
     pub fn observe(&mut self, id: u64, x: &[u16], score: Option<S>) -> Result<(), Error> {
         let point = self.lend(x);
-        self.observe_point(id, &point, score, &[])?;
+        let score = score.filter(|score| score.partial_cmp(score).is_some());
+        // Scores of any type cannot be averaged, so a repeated point is a trial of its own here.
+        self.learn(id, &point, &Estimate::single(score, Vec::new()), false)?;
         self.scratch = point;
         Ok(())
     }
@@ -184,11 +185,6 @@ impl<S: Score> Auto<S> {
         surrogate.map_or_else(Vec::new, Surrogate::favourites)
     }
 
-    /// Points whose inactive variables are marked, as the surrogate sees them.
-    pub fn chart(&self, points: impl Iterator<Item = RawPoint>) -> (Kernel, Vec<f64>) {
-        crate::surrogate::chart(&self.run, points)
-    }
-
     /// The model's probability of a choice, or of a range's cell.
     pub fn probability(&self, variable: usize, choice: u16) -> f64 {
         (self.run.distribution).probability(&self.run.axes, variable, choice)
@@ -219,8 +215,8 @@ impl<S: Score> Auto<S> {
         Ok(is_new)
     }
 
-    /// As [`observe`](Self::observe), for a point that may have numbers. The `margins` say how far
-    /// a success is inside each limit on what is measured.
+    /// As [`observe`](Self::observe), for a point that may have numbers. The `estimate` is from all
+    /// the results at that point so far, and replaces any earlier one. Its score must not be NaN.
     ///
     /// # Errors
     /// If it is not a point of the space.
@@ -228,13 +224,34 @@ impl<S: Score> Auto<S> {
         &mut self,
         id: u64,
         point: &RawPoint,
-        score: Option<S>,
-        margins: &[f64],
+        estimate: Estimate<S>,
+    ) -> Result<(), Error> {
+        self.learn(id, point, &group_limits(estimate), true)
+    }
+
+    /// Replaces the estimate of a point that was measured again outside the search. Only the
+    /// surrogate learns from it, and it uses none of the search's budget. The point may be new.
+    ///
+    /// # Errors
+    /// If it is not a point of the space.
+    pub fn revise_point(&mut self, point: &RawPoint, estimate: Estimate<S>) -> Result<(), Error> {
+        self.run.distribution.check(point)?;
+        if let Some(surrogate) = self.sources.surrogate_mut() {
+            surrogate.revise(&self.run, point, &group_limits(estimate));
+        }
+        Ok(())
+    }
+
+    fn learn(
+        &mut self,
+        id: u64,
+        point: &RawPoint,
+        estimate: &Estimate<S>,
+        is_cumulative: bool,
     ) -> Result<(), Error> {
         let run = &mut self.run;
         run.distribution.check(point)?;
-        let score = score.as_ref();
-        let score = score.filter(|score| score.partial_cmp(score).is_some());
+        let score = estimate.score.as_ref();
         let ticket = self.out.remove(&id);
         run.spent += u64::from(ticket.is_none());
         run.leftover = self.sources.leftover(run);
@@ -244,7 +261,9 @@ impl<S: Score> Auto<S> {
             point,
             units,
             score,
-            margins: &fold(margins),
+            margins: &estimate.margins,
+            estimate,
+            is_cumulative,
             is_surrogates: matches!(ticket, Some(Ticket::surrogate(_))),
         };
         self.sources.observe(run, &result, ticket.as_ref())?;
@@ -257,9 +276,12 @@ impl<S: Score> Auto<S> {
     }
 }
 
-/// At most [`MAX_LIMITS`] margins, which are all met exactly if these are.
-fn fold(margins: &[f64]) -> Vec<f64> {
-    let groups = (0..margins.len().min(MAX_LIMITS)).map(|first| &margins[first..]);
-    let least = |group: &[f64]| group.iter().copied().step_by(MAX_LIMITS).reduce(f64::min);
-    groups.filter_map(least).collect()
+/// Leaves at most [`MAX_LIMITS`] margins, which are all met exactly if the original ones are.
+fn group_limits<S>(mut estimate: Estimate<S>) -> Estimate<S> {
+    let margins = &mut estimate.margins;
+    for index in MAX_LIMITS..margins.len() {
+        margins[index % MAX_LIMITS] = margins[index % MAX_LIMITS].min(margins[index]);
+    }
+    margins.truncate(MAX_LIMITS);
+    estimate
 }

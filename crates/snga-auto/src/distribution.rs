@@ -4,9 +4,9 @@ use snga_categorical::{Categorical, ChoiceMatrix, INACTIVE, Variable};
 use snga_core::{Asng, Error, Family, Paired, Product, Random, Samples, vector};
 use snga_gaussian::{Gaussian, RealMatrix};
 use snga_space::{Range, Space};
+use snga_surrogate::Axis;
 use snga_weights::Fixed;
 
-use crate::axes::Axis;
 use crate::{MIN_POPULATION, RawPoint, Settings};
 
 /// A real is settled when its samples lie within this distance of their mean.

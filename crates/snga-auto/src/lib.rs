@@ -34,7 +34,6 @@
 //! ```
 
 mod auto;
-mod axes;
 mod distribution;
 mod model;
 mod moves;
@@ -56,10 +55,6 @@ pub use settings::Settings;
 pub use traits::{Domain, Score};
 #[doc(hidden)]
 pub use {
-    distribution::wide_distribution,
-    model::MIN_POPULATION,
-    moves::another_choice,
-    settings::Idea,
-    surrogate::lens::{Lens, Sites},
-    traits::RawDomain,
+    distribution::wide_distribution, model::MIN_POPULATION, moves::another_choice, settings::Idea,
+    snga_surrogate::Estimate, traits::RawDomain,
 };

@@ -1,8 +1,8 @@
 //! What a source of proposals is, and what all sources share.
 
 use snga_core::{Error, Random};
+use snga_surrogate::{Axis, Estimate};
 
-use crate::axes::Axis;
 use crate::distribution::Distribution;
 use crate::slots::Slots;
 use crate::{RawDomain, RawPoint, Score, Settings};
@@ -69,6 +69,10 @@ pub(crate) struct Observation<'a, S> {
     pub score: Option<&'a S>,
     /// How far it is inside each limit on what is measured, and below 0 outside; never NaN.
     pub margins: &'a [f64],
+    /// The estimate that the score and the margins come from.
+    pub estimate: &'a Estimate<S>,
+    /// Whether that estimate includes the earlier results at the same point.
+    pub is_cumulative: bool,
     pub is_surrogates: bool,
 }
 

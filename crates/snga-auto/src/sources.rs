@@ -121,15 +121,19 @@ macro_rules! sources {
 }
 
 impl<S> Sources<S> {
-    pub fn surrogate(&self) -> Option<&crate::surrogate::Surrogate> {
+    pub fn surrogate(&self) -> Option<&crate::surrogate::Surrogate<S>> {
         self.surrogate.source.as_ref()
+    }
+
+    pub fn surrogate_mut(&mut self) -> Option<&mut crate::surrogate::Surrogate<S>> {
+        self.surrogate.source.as_mut()
     }
 }
 
 // Each source with its ticket, in the order of their turns. The surrogate stays first, and the
 // model last.
 sources! {
-    surrogate: crate::surrogate::Surrogate => u32,
+    surrogate: crate::surrogate::Surrogate<S> => u32,
     rules: crate::rules::Rules => (),
     steps: crate::steps::Steps<S> => crate::steps::Trial<S>,
     walk: crate::walk::Walker<S> => crate::walk::Trial<S>,

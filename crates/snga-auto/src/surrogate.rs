@@ -3,22 +3,19 @@
 //! Taking in a result only stores it. All the thinking is done for a proposal, on a bounded
 //! number of results.
 
+mod acquisition;
 mod ascent;
-mod belief;
-mod chart;
-pub(crate) mod lens;
+mod mutation;
 mod opening;
-mod region;
-mod sample;
-mod view;
-mod warp;
+mod trial;
+mod trust_region;
+mod window;
 
 use snga_core::Error;
-use snga_surrogate::Kernel;
+use snga_surrogate::{Encoding, Estimate};
 
-use self::chart::Chart;
-use self::sample::Sample;
-use self::view::View;
+use self::trial::Trial;
+use self::window::Window;
 use crate::source::{Author, Claim, Observation, Run, Source};
 use crate::{Idea, RawDomain, RawPoint, Score, schedule};
 
@@ -51,38 +48,39 @@ const FAVOURITES: usize = 4;
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Surrogate {
-    chart: Chart,
-    samples: Vec<Sample>,
-    /// Those in the samples.
+pub(crate) struct Surrogate<S> {
+    encoding: Encoding,
+    trials: Vec<Trial<S>>,
+    /// How many results it has observed.
     results: usize,
     /// An excursion is a fresh search that sees only its own results. At 0, all are seen.
     excursion: u32,
     excursions: u32,
     /// A wide one and a close one, which take turns.
-    views: [View; 2],
+    windows: [Window; 2],
     turn: usize,
-    /// Under noise, the id of the sample that it last believed to be the best.
-    centre: Option<u64>,
+    /// Under noise, the point that it last believed to be the best.
+    centre: Option<RawPoint>,
     /// The search's best score when it last made progress, and how many results it then had.
     record: Option<(f64, usize)>,
 }
 
-impl<S: Score> Source<S> for Surrogate {
+impl<S: Score> Source<S> for Surrogate<S> {
     /// The excursion that a proposal belongs to.
     type Ticket = u32;
 
     fn new(run: &Run<S>) -> Result<Option<Self>, Error> {
         let has_part = schedule::surrogate_limit(run) > 0;
         Ok((has_part && run.settings.uses(Idea::Surrogate)).then(|| {
-            let chart = Chart::new(run);
+            let counts = (0..run.slots.variables()).map(|v| run.slots.choices(v).end);
+            let encoding = Encoding::new(&Vec::from_iter(counts), &run.axes);
             Self {
-                views: views(&chart, run),
+                windows: windows(&encoding, run),
                 turn: 0,
                 centre: None,
                 results: 0,
-                chart,
-                samples: Vec::new(),
+                encoding,
+                trials: Vec::new(),
                 excursion: 0,
                 excursions: 0,
                 record: None,
@@ -101,8 +99,9 @@ impl<S: Score> Source<S> for Surrogate {
         domain: &mut impl RawDomain,
         point: &mut RawPoint,
     ) -> Result<Option<u32>, Error> {
-        let reading = self.samples.iter().find_map(|s| s.readings.first());
-        let work = self.chart.len() * (1 + reading.map_or(0, |r| r.margins.len()));
+        let dimension = self.encoding.dimension();
+        let scored = self.trials.iter().find(|trial| trial.score().is_some());
+        let work = dimension * (1 + scored.map_or(0, |trial| trial.estimate.margins.len()));
         let most = (MAX_WORK / work.max(1)).clamp(1, MAX_PENDING);
         if run.spent.saturating_sub(self.results as u64) >= most as u64 {
             return Ok(None);
@@ -110,34 +109,37 @@ impl<S: Score> Source<S> for Surrogate {
         self.review(run);
         let mut pending = Vec::new();
         for point in domain.pending().iter().rev().take(MAX_PENDING) {
-            self.chart.locate(run, point, &mut pending);
+            self.encoding.encode(point, &mut pending);
         }
-        let seen = seen_by(self.excursion, &self.samples);
-        let (results, is_flat) = (sample::results(&seen), sample::are_flat(&seen));
-        let started = results + pending.len() / self.chart.len();
-        if is_flat && results >= OPENING && seen[0].readings.is_empty() {
+        let seen = seen_by(self.excursion, &self.trials);
+        let (results, is_flat) = (trial::measurements(&seen), trial::are_flat(&seen));
+        let started = results + pending.len() / dimension;
+        if is_flat && results >= OPENING && seen[0].score().is_none() {
             self.go(0, run);
             return Ok(None);
         }
         let found = if started < OPENING || results < 3 || is_flat {
             let latest = seen.iter().rev().take(OPENING);
-            pending.extend(latest.flat_map(|sample| &sample.coordinates));
+            pending.extend(latest.flat_map(|trial| &trial.coordinates));
             let is_first = self.excursion == 0 && results < OPENING && started < 2 * OPENING;
-            opening::spread(&self.chart, &pending, is_first, run, domain)
+            opening::spread(&self.encoding, &pending, is_first, run, domain)
         } else {
-            let [wide, close] = self.views.each_ref().map(|view| view.window);
+            let [wide, close] = self.windows.each_ref().map(|window| window.size);
             self.turn = (self.turn + 1) % TURNS;
             let is_close = self.turn == 0 && close < seen.len().min(wide);
-            let mut belief = self.views[usize::from(is_close)].belief(seen, self.centre);
-            let ranked = belief.ranked();
+            let window = &mut self.windows[usize::from(is_close)];
+            let Some(mut acquisition) = window.fit(seen, self.centre.as_ref()) else {
+                return Ok(None);
+            };
+            let best = acquisition.ranked[0];
             if run.settings.noisy && !is_close {
-                self.centre = Some(ranked[0].id);
+                self.centre = Some(best.point.clone());
             }
-            if ranked[0].breach() > 0.0 && run.spent.is_multiple_of(NEARER_MISS) {
-                belief.limits.clear();
+            if !best.is_feasible() && run.spent.is_multiple_of(NEARER_MISS) {
+                acquisition.ignore_limits();
             }
-            belief.expect(&pending);
-            ascent::most_promising(&self.chart, &belief, &ranked, run, domain)
+            acquisition.avoid(&pending);
+            ascent::maximise(&self.encoding, &acquisition, run, domain)
         };
         Ok(found.map(|found| {
             *point = found;
@@ -154,43 +156,67 @@ impl<S: Score> Source<S> for Surrogate {
         if self.results >= schedule::surrogate_limit(run) {
             return Ok(false);
         }
-        let known = self.samples.iter().position(|s| s.point == *result.point);
-        let place = known.unwrap_or(self.samples.len());
-        if known.is_none() {
-            let mut coordinates = Vec::with_capacity(self.chart.len());
-            self.chart.locate(run, result.point, &mut coordinates);
-            self.samples.push(Sample {
-                id: result.id,
-                point: result.point.clone(),
-                coordinates,
-                readings: Vec::new(),
-                failures: 0,
-                excursion: match author {
-                    Author::Me(&excursion) => excursion,
-                    Author::Sibling | Author::Outside => 0,
-                },
-            });
+        let excursion = match author {
+            Author::Me(&excursion) => excursion,
+            Author::Sibling | Author::Outside => 0,
+        };
+        let known = self.find(result.point).filter(|_| result.is_cumulative);
+        let trial = self.store(known, result.point, result.estimate);
+        if trial.id.is_none() {
+            (trial.id, trial.excursion) = (Some(result.id), excursion);
         }
-        self.samples[place].add(result);
         self.results += 1;
         Ok(false)
     }
 }
 
-/// The kernel before any fit, and the coordinates of points whose inactive variables are marked.
-pub(crate) fn chart<S>(run: &Run<S>, points: impl Iterator<Item = RawPoint>) -> (Kernel, Vec<f64>) {
-    let (chart, mut coordinates) = (Chart::new(run), Vec::new());
-    points.for_each(|point| chart.locate(run, &point, &mut coordinates));
-    (chart.kernel(run), coordinates)
-}
+impl<S: Score> Surrogate<S> {
+    /// Replaces the estimate of a trial, or adds the trial, without counting it as a result.
+    pub fn revise(&mut self, run: &Run<S>, point: &RawPoint, estimate: &Estimate<S>) {
+        if self.results.max(self.trials.len()) < schedule::surrogate_limit(run) {
+            self.store(self.find(point), point, estimate);
+        }
+    }
 
-impl Surrogate {
+    fn find(&self, point: &RawPoint) -> Option<usize> {
+        self.trials.iter().position(|trial| trial.point == *point)
+    }
+
+    /// Gives an estimate to the trial at the index `known`, or else to a new one.
+    fn store(
+        &mut self,
+        known: Option<usize>,
+        point: &RawPoint,
+        estimate: &Estimate<S>,
+    ) -> &mut Trial<S> {
+        let mut estimate = estimate.clone();
+        // A score of −∞ has no size to fit, so it counts as a failure.
+        if (estimate.score.take_if(|score| is_unfit(score))).is_some() {
+            estimate.failures += std::mem::take(&mut estimate.successes);
+        }
+        if let Some(index) = known {
+            self.trials[index].estimate = estimate;
+            return &mut self.trials[index];
+        }
+        let mut coordinates = Vec::with_capacity(self.encoding.dimension());
+        self.encoding.encode(point, &mut coordinates);
+        let index = self.trials.len();
+        self.trials.push(Trial {
+            id: None,
+            point: point.clone(),
+            coordinates,
+            estimate,
+            excursion: 0,
+        });
+        &mut self.trials[index]
+    }
+
     /// Leaves on an excursion when the search has stalled, and comes home as the budget ends.
-    fn review<S>(&mut self, run: &Run<S>) {
-        let seen = seen_by(self.excursion, &self.samples);
-        let merits = seen.iter().filter_map(|sample| sample.merit());
-        let within = merits.filter_map(|(breach, value)| (breach == 0.0).then_some(value));
-        let mut values: Vec<f64> = within.collect();
+    fn review(&mut self, run: &Run<S>) {
+        let seen = seen_by(self.excursion, &self.trials);
+        let within = seen.iter().filter(|trial| trial.is_feasible());
+        let scores = within.filter_map(|trial| trial.score());
+        let mut values: Vec<f64> = scores.map(|score| score.to_f64().min(f64::MAX)).collect();
         if values.is_empty() || run.settings.noisy || !run.settings.uses(Idea::Excursions) {
             return;
         }
@@ -215,30 +241,32 @@ impl Surrogate {
         }
     }
 
-    fn go<S>(&mut self, excursion: u32, run: &Run<S>) {
+    fn go(&mut self, excursion: u32, run: &Run<S>) {
         self.excursion = excursion;
-        (self.views, self.record) = (views(&self.chart, run), None);
+        (self.windows, self.record) = (windows(&self.encoding, run), None);
     }
 
     /// The ids of the few results whose true scores it believes to be the best, the best first.
     pub fn favourites(&self) -> Vec<u64> {
-        let seen = seen_by(0, &self.samples);
-        if seen.iter().all(|sample| sample.readings.is_empty()) {
-            return Vec::new();
-        }
-        let mut view = self.views[0].clone();
-        view.window *= 4;
-        let ranked = view.belief(seen, self.centre).ranked();
-        ranked.iter().take(FAVOURITES).map(|s| s.id).collect()
+        let mut window = self.windows[0].clone();
+        window.size *= 4;
+        let fitted = window.fit(seen_by(0, &self.trials), self.centre.as_ref());
+        let ranked = fitted.into_iter().flat_map(|fitted| fitted.ranked);
+        ranked.filter_map(|t| t.id).take(FAVOURITES).collect()
     }
 }
 
-fn views<S>(chart: &Chart, run: &Run<S>) -> [View; 2] {
-    let near = NEAR + NEAR_EACH * chart.lines.len();
-    [WINDOW, near].map(|window| View::new(chart, run, window))
+fn is_unfit(score: &impl Score) -> bool {
+    let value = score.breach().map_or(score.to_f64(), |(_, value)| value);
+    value.is_nan() || value == f64::NEG_INFINITY
 }
 
-fn seen_by(excursion: u32, samples: &[Sample]) -> Vec<&Sample> {
-    let is_seen = |sample: &&Sample| excursion == 0 || sample.excursion == excursion;
-    samples.iter().filter(is_seen).collect()
+fn windows<S>(encoding: &Encoding, run: &Run<S>) -> [Window; 2] {
+    let near = NEAR + NEAR_EACH * encoding.variables().len();
+    [WINDOW, near].map(|size| Window::new(encoding, size, run.settings.noisy))
+}
+
+fn seen_by<S>(excursion: u32, trials: &[Trial<S>]) -> Vec<&Trial<S>> {
+    let is_seen = |trial: &&Trial<S>| excursion == 0 || trial.excursion == excursion;
+    trials.iter().filter(is_seen).collect()
 }

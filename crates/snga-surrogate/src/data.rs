@@ -1,6 +1,6 @@
 //! Points and scores, made ready for the kernel.
 
-use crate::{Axis, Kernel, prior};
+use crate::{AxisKind, Kernel, prior};
 
 /// For a pessimistic kernel, the expected size of the bowl's part in the standardised scores, and
 /// how far below the mean of the results an unknown point is expected to score.
@@ -31,11 +31,11 @@ impl Points {
             for (x, &axis) in point.iter_mut().zip(axes) {
                 if !(0.0..f64::INFINITY).contains(x) {
                     *x = match axis {
-                        Axis::Number | Axis::Rank => 0.5,
-                        Axis::Choice | Axis::Label => -1.0,
+                        AxisKind::Number | AxisKind::Rank => 0.5,
+                        AxisKind::Choice | AxisKind::Label => -1.0,
                     };
                 }
-                if axis == Axis::Number {
+                if axis == AxisKind::Number {
                     sum += (2.0 * *x - 1.0) * (2.0 * *x - 1.0) - 1.0 / 3.0;
                 }
             }

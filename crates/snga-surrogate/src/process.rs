@@ -98,6 +98,10 @@ impl Process {
         found.iter().map(|prediction| prediction.mean).collect()
     }
 
+    pub(crate) fn kernel(&self) -> &Kernel {
+        &self.kernel
+    }
+
     /// The deviation of a measurement from the true score.
     pub fn noise(&self) -> f64 {
         self.scale.spread(self.shape.noise.sqrt())

@@ -1,9 +1,9 @@
 //! One climb: a centre, and the sizes of the steps from it.
 
 use snga_core::Random;
+use snga_surrogate::{Axis, units};
 
 use super::shape::{LONGEST, Shape, root_mean_square};
-use crate::axes::{Axis, units};
 use crate::source::Scored;
 use crate::{RawPoint, Score};
 

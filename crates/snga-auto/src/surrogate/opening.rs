@@ -1,8 +1,7 @@
 //! Points for when the scores say nothing yet.
 
-use snga_surrogate::NOWHERE;
+use snga_surrogate::{Encoding, Feature, NOWHERE};
 
-use super::chart::{Chart, Line};
 use crate::moves::repair;
 use crate::source::Run;
 use crate::{RawDomain, RawPoint};
@@ -16,7 +15,7 @@ const INNER: f64 = 0.65;
 /// A new point whose every value is far from those of the `earlier` points. If these `are_first`,
 /// the very first has each number in the middle of its range, and the others avoid the ends.
 pub(super) fn spread<S>(
-    chart: &Chart,
+    encoding: &Encoding,
     earlier: &[f64],
     are_first: bool,
     run: &mut Run<S>,
@@ -30,21 +29,21 @@ pub(super) fn spread<S>(
             (true, false) => INNER,
             (false, _) => 1.0,
         };
-        for (index, &line) in chart.lines.iter().enumerate() {
+        for (index, feature) in encoding.variables().iter().enumerate() {
             let mut least = (f64::INFINITY, 0.0);
             for _ in 0..if attempt == 0 { TRIES } else { 1 } {
-                let share = match line {
-                    Line::Ordered(_) => 0.5 + width * (run.random.uniform() - 0.5),
-                    Line::Choice(_) => run.random.uniform(),
+                let share = match feature {
+                    Feature::Ordered(_) => 0.5 + width * (run.random.uniform() - 0.5),
+                    Feature::Choice { .. } => run.random.uniform(),
                 };
-                line.set(run, &mut point, share);
-                let taken = earlier.iter().skip(index).step_by(chart.len());
-                let crowding = crowding(line.coordinate(run, &point), taken);
+                feature.set(&mut point, share);
+                let taken = earlier.iter().skip(index).step_by(encoding.dimension());
+                let crowding = crowding(feature.coordinate(&point), taken);
                 if crowding < least.0 {
                     least = (crowding, share);
                 }
             }
-            line.set(run, &mut point, least.1);
+            feature.set(&mut point, least.1);
         }
         let draft = point.x.clone();
         repair(domain, &draft, &draft, &mut point);

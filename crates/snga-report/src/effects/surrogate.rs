@@ -1,6 +1,6 @@
 //! The scores as a Gaussian process, over the parameters that help it to predict unseen results.
 
-use snga_surrogate::{Axis, Kernel, Process};
+use snga_surrogate::{AxisKind, Kernel, Process};
 
 use super::Model;
 use super::least_squares::mean;
@@ -21,7 +21,7 @@ const SUREST: f64 = 1e-4;
 struct Coordinate {
     /// A place among the model's columns.
     input: usize,
-    axis: Axis,
+    axis: AxisKind,
     /// What a cell stands for, in a list of numbers.
     places: Option<Vec<f64>>,
 }
@@ -29,10 +29,10 @@ struct Coordinate {
 fn coordinates(table: &Table, columns: &[usize]) -> Vec<Coordinate> {
     let own = |(input, &column): (usize, &usize)| {
         let axes = match &table.columns[column].values {
-            Values::Span { .. } => vec![(Axis::Number, None)],
-            Values::Levels { places: None, .. } => vec![(Axis::Choice, None)],
+            Values::Span { .. } => vec![(AxisKind::Number, None)],
+            Values::Levels { places: None, .. } => vec![(AxisKind::Choice, None)],
             Values::Levels { places, .. } => {
-                vec![(Axis::Rank, places.clone()), (Axis::Label, None)]
+                vec![(AxisKind::Rank, places.clone()), (AxisKind::Label, None)]
             }
         };
         (axes.into_iter()).map(move |(axis, places)| Coordinate {

@@ -8,14 +8,16 @@ use serde::Deserialize;
 use snga_core::Random;
 
 use super::Engine;
-use crate::keywords::Origin;
+use crate::keywords::{Algorithm, Origin};
 use crate::ledger::{Ledger, Setup, Step};
 use crate::search::{Kind, OnChoices, Save};
 use crate::storage::Snapshot;
 
 /// Raise this whenever the saved state of any strategy changes in form or in meaning. The version
 /// of the crate cannot serve, since every install from git has the same.
-const SCHEMA: u32 = 3;
+const SCHEMA: u32 = 4;
+/// The first schema in which the published algorithms were saved as they are now.
+const CLASSIC_SCHEMA: u32 = 3;
 
 impl Engine {
     pub fn snapshot(&self, ledger: &Ledger) -> Snapshot {
@@ -31,8 +33,12 @@ impl Engine {
 
     fn restore(snapshot: &Snapshot, setup: &Setup) -> Option<Self> {
         let mut state = &snapshot.state[..];
+        let oldest = match setup.algorithm {
+            Algorithm::Auto => SCHEMA,
+            _ => CLASSIC_SCHEMA,
+        };
         match snapshot.schema {
-            SCHEMA => {
+            schema if (oldest..=SCHEMA).contains(&schema) => {
                 let random = rmp_serde::from_read(&mut state).ok()?;
                 Some(Self::new((Kind::suited_to(setup).restore)(state)?, random))
             }

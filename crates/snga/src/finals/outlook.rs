@@ -1,17 +1,12 @@
 //! What `auto`'s kind of surrogate, fitted to some results of any search, expects of other points.
 
-use snga_auto::{Lens, Settings, Sites};
-use snga_categorical::INACTIVE;
 use snga_space::RawPoint;
-use snga_surrogate::Process;
+use snga_surrogate::{Estimate, Model};
 
 use crate::ledger::Ledger;
 
 /// A wider space goes without a surrogate, which could learn little from so few.
 const MAX_VARIABLES: usize = 256;
-/// The warp is chosen anew before each of these fits, of this many steps.
-const FITS: usize = 2;
-const STEPS: usize = 8;
 /// The part of one measurement's variance that the mean of an answer's few has.
 const ANSWER_SHARE: f64 = 0.2;
 
@@ -33,32 +28,18 @@ pub(super) fn prospects(
     if space.dimension() > MAX_VARIABLES || ids.is_empty() {
         return None;
     }
-    let search = snga_auto::Auto::<f64>::over(space, Settings::default(), 0).ok()?;
-    let marked = |point: &RawPoint| {
-        let mut marked = point.clone();
-        space.mark_inactive_in(point, &mut marked.x, INACTIVE);
-        marked
-    };
     let measured: Vec<RawPoint> = ids.iter().map(|&id| history.point(id)).collect();
-    let (kernel, coordinates) = search.chart(measured.iter().map(marked));
-    let (_, asked) = search.chart(points.iter().map(marked));
-    let counts = vec![1.0; ids.len()];
-    let sites = Sites {
-        coordinates,
-        counts,
-    };
-    let finite = |value: f64| value.clamp(f64::MIN, f64::MAX);
-
-    let merits = ids.iter().filter_map(|&id| history.merit(id));
-    let scores: Vec<f64> = merits.map(|merit| finite(merit.score)).collect();
-    let (mut lens, mut warped) = (Lens::new(kernel.clone()), Vec::new());
-    (0..FITS).for_each(|_| warped = lens.scores(&sites, &scores, STEPS));
-    let means = Process::new(&lens.kernel, &sites.coordinates, &warped).means(&asked);
-    let safety = f64::INFINITY;
-    let mut prospects: Vec<_> =
-        (means.into_iter().map(|score| Prospect { score, safety })).collect();
-
     let margins: Vec<Vec<f64>> = ids.iter().map(|&id| ledger.margins(id)).collect();
+    let estimate = |&id: &u64| {
+        let score = history.merit(id).map(|merit| merit.score);
+        Estimate::single(score, ledger.margins(id))
+    };
+    let trials = Vec::from_iter(measured.iter().cloned().zip(ids.iter().map(estimate)));
+    let forecasts = Model::fit(space, &trials, true)?.predict(points);
+    let finite = |value: f64| value.clamp(f64::MIN, f64::MAX);
+    let (scores, safety) = (forecasts.iter().map(|f| f.score.mean), f64::INFINITY);
+    let mut prospects: Vec<_> = scores.map(|score| Prospect { score, safety }).collect();
+
     for limit in 0..margins[0].len() {
         let margins: Vec<f64> = margins.iter().map(|all| finite(all[limit])).collect();
         if margins.iter().all(|&margin| margin >= 0.0) {
@@ -67,16 +48,16 @@ pub(super) fn prospects(
             others.for_each(|(prospect, _)| prospect.safety = prospect.safety.min(0.0));
             continue;
         }
-        let (mut lens, mut zero) = (Lens::new(kernel.clone()), 0.0);
-        (0..FITS).for_each(|_| (warped, zero) = lens.margins(&sites, &margins, STEPS));
-        let process = Process::new(&lens.kernel, &sites.coordinates, &warped);
-        let noise = process.noise() * ANSWER_SHARE.sqrt();
         let is_exact = repeats_exactly(&measured, &margins);
-        let beliefs = points.iter().zip(process.predict(&asked));
+        let beliefs = points
+            .iter()
+            .zip(forecasts.iter().map(|f| f.margins[limit]));
         for (prospect, (point, belief)) in prospects.iter_mut().zip(beliefs) {
             let safety = match measured.iter().position(|x| x == point) {
                 Some(own) if is_exact && margins[own] >= 0.0 => f64::INFINITY,
-                _ => (belief.mean - zero) / libm::hypot(belief.deviation, noise),
+                _ => {
+                    belief.mean / libm::hypot(belief.deviation, belief.noise * ANSWER_SHARE.sqrt())
+                }
             };
             prospect.safety = prospect.safety.min(safety);
         }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
-use snga_auto::{Score, Settings};
+use snga_auto::{Estimate, Score, Settings};
 use snga_core::Random;
 use snga_space::{RawPoint, Space};
 
@@ -31,6 +31,49 @@ impl Score for Merit {
     }
 }
 
+/// The surrogate, which alone needs means, takes in no more results than this.
+const AVERAGED: usize = 1000;
+
+/// The means of the results at `point`, up to that of `id`.
+fn estimate(id: u64, point: &RawPoint, ledger: &Ledger) -> Estimate<Merit> {
+    let history = &ledger.history;
+    let mut estimate = Estimate::single(history.merit(id), ledger.margins(id));
+    if !ledger.setup.noisy || history.told.len() > AVERAGED || history.find(point) == Some(id) {
+        return estimate;
+    }
+    let earlier = history
+        .told
+        .iter()
+        .copied()
+        .take_while(|&other| other != id);
+    for other in earlier.filter(|&other| history.point(other) == *point) {
+        let Some(merit) = history.merit(other) else {
+            estimate.failures += 1;
+            continue;
+        };
+        estimate.successes += 1;
+        let share = 1.0 / f64::from(estimate.successes);
+        let blend = |mean: f64, value: f64| {
+            let [mean, value] = [mean, value].map(|v| v.clamp(f64::MIN, f64::MAX));
+            (1.0 - share) * mean + share * value
+        };
+        let margins = ledger.margins(other);
+        estimate.margins.resize(margins.len(), 0.0);
+        for (mean, margin) in estimate.margins.iter_mut().zip(margins) {
+            *mean = blend(*mean, margin);
+        }
+        let mean = estimate.score.get_or_insert(merit);
+        mean.score = blend(mean.score, merit.score);
+        let is_within = estimate.margins.iter().all(|&margin| margin >= 0.0);
+        mean.breach = if is_within {
+            0.0
+        } else {
+            blend(mean.breach, merit.breach)
+        };
+    }
+    estimate
+}
+
 impl Strategy for Auto {
     /// A space of constants has nothing to search, and the classic loop copes with that.
     fn suits(setup: &Setup) -> bool {
@@ -55,13 +98,12 @@ impl Strategy for Auto {
 
     fn observe(&mut self, id: u64, point: &RawPoint, ledger: &Ledger) {
         let history = &ledger.history;
+        let estimate = estimate(id, point, ledger);
         let mut point = Cow::Borrowed(point);
         if history.space().has_conditions() {
             mark_inactive(history.space(), point.to_mut());
         }
-        self.0
-            .observe_point(id, &point, history.merit(id), &ledger.margins(id))
-            .expect(FITS);
+        self.0.observe_point(id, &point, estimate).expect(FITS);
     }
 
     fn forget(&mut self, id: u64) {

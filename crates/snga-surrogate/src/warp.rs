@@ -6,7 +6,7 @@
 //! differences among the best, and a large one leaves the better half as it is.
 
 /// The offset before any data.
-pub(super) const OFFSET: f64 = 0.6;
+pub(crate) const OFFSET: f64 = 0.6;
 /// The deviation of its logarithm.
 const OFFSET_DOUBT: f64 = 1.3;
 /// The second logarithm bends this far past the median.
@@ -17,14 +17,14 @@ const JUMP: f64 = 8.0;
 const ROUNDNESS: f64 = 1.3;
 
 /// Each score's gap to the best, in units of the median of the distinct gaps.
-pub(super) struct Gaps {
+pub(crate) struct Gaps {
     gaps: Vec<f64>,
     /// That median, in the unit of the scores.
     unit: f64,
 }
 
-pub(super) struct Warped {
-    pub scores: Vec<f64>,
+pub(crate) struct Warped {
+    pub values: Vec<f64>,
     /// −ln of the warp's slope at each, and of the offset's prior density. Added to the scores' own
     /// surprise, they compare one warp with another.
     pub flatness: Vec<f64>,
@@ -79,9 +79,9 @@ impl Gaps {
             let excess = libm::log1p((log - median) / TAIL);
             (-median - TAIL * excess, unit + log + excess)
         });
-        let (scores, flatness) = pairs.unzip();
+        let (values, flatness) = pairs.unzip();
         Warped {
-            scores,
+            values,
             flatness,
             oddness: 0.5 * z * z,
         }
@@ -96,11 +96,11 @@ mod tests {
     fn a_warp_keeps_the_order_and_ignores_the_size_of_a_penalty() {
         let with = |penalty| [penalty, 0.0, 0.5, 1.0, 1.5, 1.5, 1.9, 2.0];
         for offset in [0.01, OFFSET, 50.0] {
-            let scores = Gaps::of(&with(f64::MIN)).warp(offset).scores;
+            let scores = Gaps::of(&with(f64::MIN)).warp(offset).values;
             for (pair, warped) in with(f64::MIN).windows(2).zip(scores.windows(2)) {
                 assert_eq!(pair[0].total_cmp(&pair[1]), warped[0].total_cmp(&warped[1]));
             }
-            assert_eq!(scores, Gaps::of(&with(-100.0)).warp(offset).scores);
+            assert_eq!(scores, Gaps::of(&with(-100.0)).warp(offset).values);
         }
     }
 
@@ -108,7 +108,7 @@ mod tests {
     fn a_warp_ignores_the_unit_of_the_scores() {
         let warped = |unit: f64| Gaps::of(&[1.0, 2.0, 4.0, 8.0].map(|v| v * unit)).warp(OFFSET);
         for power in [-1000, 1000] {
-            assert_eq!(warped(libm::scalbn(1.0, power)).scores, warped(1.0).scores);
+            assert_eq!(warped(libm::scalbn(1.0, power)).values, warped(1.0).values);
         }
     }
 }

@@ -1,4 +1,5 @@
-//! The variables whose values have an order, each as a line from 0 to 1. A place on it is a unit.
+//! The variables whose values have an order. Each is an axis from 0 to 1, and a position on it is
+//! called a unit.
 
 #[cfg(feature = "serde")]
 mod stored;
@@ -9,7 +10,8 @@ use snga_space::{Range, RawPoint, Space};
 /// A range or a list of numbers, with at least three values.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Axis {
+pub struct Axis {
+    /// The variable's place in a point.
     pub variable: usize,
     values: Values,
 }
@@ -43,6 +45,7 @@ impl Axis {
         ranges.chain(lists).map(axis).collect()
     }
 
+    /// The range, unless it is a list.
     pub fn range(&self) -> Option<&Range> {
         match &self.values {
             Values::Range { range, .. } => Some(range),
@@ -51,6 +54,7 @@ impl Axis {
     }
 
     /// Where a point lies on it, or NaN if the variable is marked inactive.
+    #[inline]
     pub fn unit(&self, point: &RawPoint) -> f64 {
         match (&self.values, point.x[self.variable]) {
             (_, INACTIVE) => f64::NAN,
@@ -103,6 +107,6 @@ impl Axis {
 }
 
 /// Where a point lies on each axis.
-pub(crate) fn units<'a>(axes: &'a [Axis], point: &'a RawPoint) -> impl Iterator<Item = f64> {
+pub fn units<'a>(axes: &'a [Axis], point: &'a RawPoint) -> impl Iterator<Item = f64> {
     axes.iter().map(|axis| axis.unit(point))
 }
