@@ -7,7 +7,6 @@
 
 mod annealing;
 mod growth;
-mod least_squares;
 mod regression;
 
 use snga_core::Error;

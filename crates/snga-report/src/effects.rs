@@ -5,7 +5,6 @@
 //! only the parameters that it needs, and it is the model that is asked, all over the space.
 
 mod draws;
-mod least_squares;
 mod shares;
 mod sum;
 mod surrogate;

@@ -47,6 +47,8 @@ mod prior;
 mod process;
 mod ridge;
 mod scale;
+#[doc(hidden)]
+pub mod stepwise;
 #[cfg(test)]
 mod tests;
 mod warp;

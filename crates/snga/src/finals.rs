@@ -11,7 +11,6 @@ mod lineup;
 mod outlook;
 mod race;
 mod ranking;
-mod regression;
 mod relevance;
 mod selection;
 mod size;

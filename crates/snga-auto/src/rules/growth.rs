@@ -3,8 +3,8 @@
 use fearless_simd::{Level, dispatch};
 use snga_bernoulli::{Bernoulli, BitMatrix};
 use snga_core::{Error, Family};
+use snga_surrogate::stepwise::{Column, LeastSquares, for_each_one};
 
-use super::least_squares::{LeastSquares, for_each_one, overlap};
 use super::regression::Rule;
 use crate::slots::Slots;
 
@@ -22,6 +22,10 @@ const MAX_RULES: usize = 650;
 const TRIES: usize = 200;
 /// The passes of a fit.
 const PASSES: usize = 2;
+/// Keeps the fit defined when columns are dependent, as they are among similar points.
+const RIDGE: f64 = 1e-3;
+/// A fit that leaves less than this share of the variance is exact.
+const TOLERANCE: f64 = 1e-7;
 
 /// The results, as a column of bits for each slot and a standardised score for each row.
 pub(super) struct Data<'a> {
@@ -53,7 +57,7 @@ impl Data<'_> {
         for variable in 0..slots.variables() {
             let counts = slots
                 .range(variable)
-                .map(|slot| (overlap(&self.columns[slot], &self.columns[slot]), slot));
+                .map(|slot| (self.columns[slot].dot(&self.columns[slot]), slot));
             let inactive =
                 self.target.len() as f64 - counts.clone().map(|(count, _)| count).sum::<f64>();
             let commonest = counts
@@ -70,50 +74,16 @@ impl Data<'_> {
 
 struct Fit<'a> {
     data: &'a Data<'a>,
+    /// The rule of each column that `solver` has been offered.
     rules: Vec<Vec<usize>>,
-    solver: LeastSquares<'a>,
+    solver: LeastSquares<Vec<u64>>,
 }
 
-impl<'a> Fit<'a> {
-    fn new(data: &'a Data<'a>, rules: Vec<Vec<usize>>) -> Self {
-        let mut solver = LeastSquares::new(data.target);
-        for rule in &rules {
-            solver.add(data.column(rule), None);
-        }
-        Self {
-            data,
-            rules,
-            solver,
-        }
-    }
-
-    /// The variance of what is left. The floor stops an exact fit from chasing rounding errors.
-    fn noise(&self) -> f64 {
-        let freedom = self
-            .data
-            .target
-            .len()
-            .saturating_sub(self.rules.len())
-            .max(1);
-        (self.solver.unexplained / freedom as f64).max(1e-7)
-    }
-
-    fn pruned(self) -> Self {
-        let (coefficients, least) = (self.solver.coefficients(), EXIT * self.noise());
-        let earns_place = |index: usize| {
-            coefficients[index] * coefficients[index] > least * self.solver.variance(index)
-        };
-        let kept = self
-            .rules
-            .iter()
-            .enumerate()
-            .filter(|&(index, rule)| rule.len() < 2 || earns_place(index));
-        let kept: Vec<Vec<usize>> = kept.map(|(_, rule)| rule.clone()).collect();
-        if kept.len() == self.rules.len() {
-            self
-        } else {
-            Self::new(self.data, kept)
-        }
+impl Fit<'_> {
+    fn offer(&mut self, rule: Vec<usize>) -> usize {
+        let column = self.solver.offer(self.data.column(&rule));
+        self.rules.push(rule);
+        column
     }
 
     /// Rules one choice longer than those in hand, the most promising first. The promise is that
@@ -124,21 +94,19 @@ impl<'a> Fit<'a> {
         departures: &[(usize, usize)],
         rows: &BitMatrix,
     ) -> Result<Vec<Vec<usize>>, Error> {
-        let (residuals, noise) = (self.solver.residuals(), self.noise());
+        let (residuals, noise) = (self.solver.residuals(), self.solver.noise());
         let kernel = Bernoulli::new(departures.len())?;
         let (mut part, mut weights, mut sums) =
             (kernel.no_samples(), Vec::new(), vec![0.0; departures.len()]);
-        let columns: Vec<&[u64]> = departures
+        let columns: Vec<&Vec<u64>> = departures
             .iter()
-            .map(|&(_, slot)| &self.data.columns[slot][..])
+            .map(|&(_, slot)| &self.data.columns[slot])
             .collect();
-        let counts: Vec<f64> = columns
-            .iter()
-            .map(|column| overlap(column, column))
-            .collect();
+        let counts: Vec<f64> = columns.iter().map(|own| own.dot(own)).collect();
         let (zeros, mut overlaps) = (sums.clone(), sums.clone());
         let mut found = Vec::new();
-        let parents = self.rules.iter().zip(&self.solver.columns);
+        let parents = self.solver.fitted().iter();
+        let parents = parents.map(|&column| (&self.rules[column], self.solver.values(column)));
         for (rule, column) in parents.filter(|(rule, _)| (1..MAX_LENGTH).contains(&rule.len())) {
             let mut members = Vec::new();
             for_each_one(column, |row| members.push(row));
@@ -151,7 +119,7 @@ impl<'a> Fit<'a> {
             weights.extend(members.iter().map(|&row| residuals[row]));
             kernel.combine(&part, &zeros, &weights, &mut sums);
             dispatch!(Level::new(), _ => for (both, other) in overlaps.iter_mut().zip(&columns) {
-                *both = overlap(column, other);
+                *both = column.dot(other);
             });
             for (index, &(variable, slot)) in departures.iter().enumerate() {
                 let (both, inside) = (overlaps[index], members.len() as f64);
@@ -196,14 +164,17 @@ pub(super) fn refit(slots: &Slots, data: &Data, previous: &[Rule]) -> Result<Vec
         .iter()
         .map(|rule| rule.choices.clone())
         .filter(|choices| choices.len() > 1);
-    let mut fit = Fit::new(
+    let mut fit = Fit {
         data,
-        std::iter::once(Vec::new())
-            .chain(singles)
-            .chain(longer)
-            .collect(),
-    )
-    .pruned();
+        rules: Vec::new(),
+        solver: LeastSquares::new(data.target.to_vec(), TOLERANCE, RIDGE),
+    };
+    for rule in std::iter::once(Vec::new()).chain(singles).chain(longer) {
+        let column = fit.offer(rule);
+        fit.solver.add(column);
+    }
+    let fixed = 1 + departures.len();
+    fit.solver.eliminate_backward(fixed, |_, _, t| t * t / EXIT);
 
     let stride = departures.len().div_ceil(64);
     let mut words = vec![0u64; data.target.len() * stride];
@@ -219,25 +190,23 @@ pub(super) fn refit(slots: &Slots, data: &Data, previous: &[Rule]) -> Result<Vec
 
     let room = (data.target.len() / 2).min(departures.len() + MAX_RULES);
     for _ in 0..PASSES {
-        let before = fit.rules.len();
+        let before = fit.solver.fitted().len();
         if before >= room {
             break;
         }
         for rule in fit.extensions(slots, &departures, &rows)? {
-            let least = (ENTRY + ENTRY_PER_CHOICE * (rule.len() - 2) as f64) * fit.noise();
-            if fit.rules.len() < room && fit.solver.add(data.column(&rule), Some(least)) {
-                fit.rules.push(rule);
-            }
+            fit.offer(rule);
         }
-        if fit.rules.len() == before {
+        let entry = |column: usize| ENTRY + ENTRY_PER_CHOICE * (fit.rules[column].len() - 2) as f64;
+        fit.solver.select_forward(room, 0, entry);
+        if fit.solver.fitted().len() == before {
             break;
         }
     }
-    let coefficients = fit.solver.coefficients();
-    Ok(fit
-        .rules
-        .into_iter()
-        .zip(coefficients)
-        .map(|(choices, worth)| Rule { choices, worth })
-        .collect())
+    let fitted = fit.solver.fitted().iter().zip(fit.solver.coefficients());
+    let rules = fitted.map(|(&column, worth)| Rule {
+        choices: fit.rules[column].clone(),
+        worth,
+    });
+    Ok(rules.collect())
 }

@@ -4,8 +4,8 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use snga_space::RawPoint;
+use snga_surrogate::stepwise::mean;
 
-use super::least_squares::mean;
 use super::table::{Column, INACTIVE, Table, Values};
 use super::{Level, Model, Profile, draws};
 

@@ -3,17 +3,15 @@
 //! It serves any number of parameters, and is exact where the scores are such a sum.
 
 use snga_core::vector::dot;
+use snga_surrogate::stepwise::{LeastSquares, centred, mean};
 
 use super::Model;
-use super::least_squares::{LeastSquares, mean};
 use super::table::Table;
 use super::terms::{self, Term};
 
 const MAX_TERMS: usize = 640;
 /// The most times that new terms are looked for.
 const MAX_ROUNDS: usize = 8;
-/// The most terms that are added in all, even if they are taken out again.
-const MAX_STEPS: usize = 1000;
 /// How many poor terms are added in the hope of good ones.
 const PATIENCE: usize = 15;
 /// With no more columns than this, all get their finer shapes.
@@ -23,7 +21,7 @@ const ROWS_FOR_PRODUCTS: usize = 16;
 /// The χ² by which the terms together must pass their thresholds.
 const MARGIN: f64 = 3.0;
 /// A misfit below this share of the scores' variation is rounding.
-const ROUNDING: f64 = 1e-18;
+const ROUNDING: f64 = 1e-12;
 /// The least that is left to a residual, as a share of its score's own deviation.
 const LEEWAY: f64 = 1e-3;
 
@@ -56,20 +54,20 @@ impl Sum {
             }
             if round > 0 && table.rows() >= ROWS_FOR_PRODUCTS {
                 let chosen: Vec<_> = selection.chosen().collect();
-                let products = terms::products(table, &coarse, &chosen, &selection.fit.residuals);
+                let products = terms::products(table, &coarse, &chosen, &selection.fit.residuals());
                 selection.offer(products);
             }
             selection.grow();
             // Weak terms stay for the next round, in which what hid them may be found.
             let is_settled = round > 0 && selection.fit.misfit() >= 0.99 * before;
-            selection.prune(|_| 0.0);
-            if is_settled || selection.is_exact() || selection.steps >= MAX_STEPS {
+            selection.prune(|_| None);
+            if is_settled || selection.fit.is_exact() {
                 break;
             }
         }
-        selection.prune(|threshold| threshold / 2.0);
+        selection.prune_robustly();
         while !selection.is_convincing() {
-            selection.fit.remove(selection.fit.fitted.len() - 1);
+            selection.fit.remove(selection.fit.fitted().len() - 1);
         }
         selection.finish()
     }
@@ -134,23 +132,21 @@ struct Selection<'a> {
     table: &'a Table,
     /// The columns of `fit`, with their thresholds.
     offered: Vec<(Term, f64)>,
-    fit: LeastSquares,
+    fit: LeastSquares<Vec<f64>>,
     /// The misfit of the mean.
     variation: f64,
     most_evidence: f64,
-    steps: usize,
 }
 
 impl<'a> Selection<'a> {
     fn new(table: &'a Table) -> Self {
-        let fit = LeastSquares::new(&table.scores);
+        let fit = LeastSquares::new(centred(table.scores.clone()), ROUNDING, 0.0);
         Self {
             table,
             offered: Vec::new(),
             variation: fit.misfit(),
             fit,
             most_evidence: most_evidence(&table.scores),
-            steps: 0,
         }
     }
 
@@ -158,14 +154,15 @@ impl<'a> Selection<'a> {
         for term in terms {
             let threshold = threshold(&term);
             if threshold < self.most_evidence {
-                self.fit.offer(term.values(self.table, self.table.rows()));
+                let values = term.values(self.table, self.table.rows());
+                self.fit.offer(centred(values));
                 self.offered.push((term, threshold));
             }
         }
     }
 
     fn chosen(&self) -> impl Iterator<Item = &Term> {
-        (self.fit.fitted.iter()).map(|fitted| &self.offered[fitted.column].0)
+        self.fit.fitted().iter().map(|&own| &self.offered[own].0)
     }
 
     fn columns(&self) -> Vec<usize> {
@@ -176,104 +173,80 @@ impl<'a> Selection<'a> {
         columns
     }
 
-    fn misfit(&self) -> f64 {
-        self.fit.misfit().max(ROUNDING * self.variation)
-    }
-
-    fn is_exact(&self) -> bool {
-        self.fit.misfit() <= ROUNDING * self.variation
-    }
-
     /// Whether the terms together fit clearly better than the luckiest set of their number would.
     /// There are several kinds of term, so now and then one passes its own test by chance.
     fn is_convincing(&self) -> bool {
-        let evidence = self.fit.freedom() as f64 * libm::log(self.variation / self.misfit());
-        let thresholds = self.fit.fitted.iter().map(|own| self.offered[own.column].1);
-        let orders = libm::lgamma(self.fit.fitted.len() as f64 + 1.0);
-        self.fit.fitted.is_empty() || evidence > thresholds.sum::<f64>() - 2.0 * orders + MARGIN
+        let evidence = self.fit.freedom() as f64 * libm::log(self.variation / self.fit.misfit());
+        let thresholds = self.fit.fitted().iter().map(|&own| self.offered[own].1);
+        let orders = libm::lgamma(self.fit.fitted().len() as f64 + 1.0);
+        self.fit.fitted().is_empty() || evidence > thresholds.sum::<f64>() - 2.0 * orders + MARGIN
     }
 
-    /// Adds the best term again and again. While large effects are missing they pass for noise and
-    /// hide each other, so it goes on past steps that do not pay, and then back to the best total.
     fn grow(&mut self) {
         let most = MAX_TERMS.min(self.table.rows() * 2 / 3);
-        let (mut kept, mut debt, mut poor) = (self.fit.fitted.len(), 0.0, 0);
-        while self.fit.fitted.len() < most && self.fit.freedom() > 1 && !self.is_exact() {
-            let (misfit, freedom) = (self.misfit(), self.fit.freedom() as f64 - 1.0);
-            let evidence = |left: f64| freedom * libm::log(misfit / left);
-            // A gain is not known to the last digit, so one that leaves nothing gets no lead.
-            let profit = |column: usize| {
-                let left = (misfit - self.fit.gain(column)?).max(1e-9 * misfit);
-                Some((evidence(left) - self.offered[column].1, column))
-            };
-            let profits = (0..self.offered.len()).filter_map(profit);
-            let Some((_, column)) = profits.reduce(|a, b| if b.0 > a.0 { b } else { a }) else {
-                break;
-            };
-            self.fit.add(column);
-            self.steps += 1;
-            let (evidence, threshold) = (evidence(self.misfit()), self.offered[column].1);
-            debt += threshold - evidence;
-            poor += usize::from(evidence < threshold / 2.0);
-            if debt < 0.0 {
-                (kept, debt, poor) = (self.fit.fitted.len(), 0.0, 0);
+        let threshold = |column: usize| self.offered[column].1;
+        self.fit.select_forward(most, PATIENCE, threshold);
+    }
+
+    /// Takes out each term that no longer reaches its threshold. If a term has an `inflation`, it
+    /// must also reach half its threshold with the variance of its coefficient inflated so.
+    fn prune(&mut self, inflation: impl Fn(usize) -> Option<f64>) {
+        self.fit.eliminate_backward(0, |fit, column, t| {
+            let (freedom, threshold) = (fit.freedom() as f64, self.offered[column].1);
+            let strength = |ratio: f64| freedom * libm::log1p(t * t / ratio / freedom) / threshold;
+            let robust = inflation(column).map_or(f64::INFINITY, |own| 2.0 * strength(own));
+            strength(1.0).min(robust)
+        });
+    }
+
+    /// Prunes by heteroscedasticity-consistent (HC3) standard errors. They judge a term by the
+    /// errors of the rows that it rests on, which in a search are often a few early, poor ones.
+    fn prune_robustly(&mut self) {
+        loop {
+            let weights = self.weights();
+            // Only a choice is believed on the word of a single result.
+            let errors = [self.variation, 0.0].map(|unknown| self.errors(&weights, unknown));
+            let mut inflations = vec![None; self.offered.len()];
+            for (&column, weights) in self.fit.fitted().iter().zip(&weights) {
+                let squares: Vec<_> = weights.iter().map(|w| w * w).collect();
+                let errors = &errors[usize::from(self.offered[column].0.is_choice())];
+                let plain = squares.iter().sum::<f64>() * self.fit.noise();
+                inflations[column] = Some(dot(&squares, errors) / plain);
             }
-            if poor >= PATIENCE || self.steps >= MAX_STEPS {
-                break;
+            self.prune(|column| inflations[column]);
+            if self.fit.fitted().len() == weights.len() {
+                return;
             }
-        }
-        for place in (kept..self.fit.fitted.len()).rev() {
-            self.fit.remove(place);
         }
     }
 
-    /// Takes out each term that only stood in for later ones. It must also reach `strict` of its
-    /// threshold when judged by the errors of the very rows that it rests on, which in a search are
-    /// often a few early ones that fit badly.
-    fn prune(&mut self, strict: impl Fn(f64) -> f64) {
-        loop {
-            let (misfit, freedom) = (self.misfit(), self.fit.freedom() as f64);
-            let evidence = |ratio: f64| freedom * libm::log1p(ratio / freedom);
-            // Only a choice is believed on the word of a single result.
-            let errors = [self.variation, 0.0].map(|unknown| self.errors(unknown));
-            let surpluses = self.fit.fitted.iter().map(|fitted| {
-                let (term, threshold) = &self.offered[fitted.column];
-                let coefficient = self.fit.coefficient(fitted);
-                let squares: Vec<_> = fitted.weights.iter().map(|w| w * w).collect();
-                let even = squares.iter().sum::<f64>() * misfit / freedom;
-                let own = dot(&squares, &errors[usize::from(term.is_choice())]).max(even);
-                let [even, own] = [even, own].map(|v| evidence(coefficient * coefficient / v));
-                (even / threshold).min(own / strict(*threshold))
-            });
-            match surpluses.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)) {
-                Some((place, surplus)) if surplus < 1.0 => self.fit.remove(place),
-                _ => return,
-            }
-        }
+    /// For each fitted term, the weight of each score in its coefficient.
+    fn weights(&self) -> Vec<Vec<f64>> {
+        let places = 0..self.fit.fitted().len();
+        places.map(|place| self.fit.weights(place)).collect()
     }
 
     /// The squared error at each row if it is left out, or `unknown` where the fit needs it.
-    fn errors(&self, unknown: f64) -> Vec<f64> {
-        let error = |(residual, leverage): (&f64, &f64)| match 1.0 - leverage {
-            free if free < LEEWAY => unknown,
-            free => (residual / free) * (residual / free),
+    fn errors(&self, weights: &[Vec<f64>], unknown: f64) -> Vec<f64> {
+        let error = |(row, residual): (usize, f64)| {
+            let terms = self.fit.fitted().iter().zip(weights);
+            let parts = terms.map(|(&column, weights)| self.fit.values(column)[row] * weights[row]);
+            let leverage = 1.0 / self.table.rows() as f64 + parts.sum::<f64>();
+            match 1.0 - leverage {
+                free if free < LEEWAY => unknown,
+                free => (residual / free) * (residual / free),
+            }
         };
-        (self
-            .fit
-            .residuals
-            .iter()
-            .zip(&self.fit.leverages)
-            .map(error))
-        .collect()
+        let residuals = self.fit.residuals().into_iter();
+        residuals.enumerate().map(error).collect()
     }
 
     fn finish(self) -> Sum {
         let (columns, rows) = (self.columns(), self.table.rows());
         let mut constant = mean(&self.table.scores);
         let (mut terms, mut luck) = (Vec::new(), 0.0);
-        for fitted in &self.fit.fitted {
-            let (mut term, threshold) = self.offered[fitted.column].clone();
-            let coefficient = self.fit.coefficient(fitted);
+        for (&column, coefficient) in self.fit.fitted().iter().zip(self.fit.coefficients()) {
+            let (mut term, threshold) = self.offered[column].clone();
             constant -= coefficient * mean(&term.values(self.table, rows));
             for factor in &mut term.factors {
                 factor.column = columns.partition_point(|&column| column < factor.column);
@@ -282,14 +255,15 @@ impl<'a> Selection<'a> {
             luck += threshold / 2.0;
         }
         let luck = libm::exp(luck / rows as f64);
+        let errors = self.errors(&self.weights(), 0.0);
         Sum {
             columns,
             terms,
             constant,
-            unexplained: self.misfit() / self.fit.freedom() as f64,
-            is_exact: self.is_exact(),
-            errors: self.errors(0.0).iter().map(|error| error * luck).collect(),
-            residuals: self.fit.residuals,
+            unexplained: self.fit.noise(),
+            is_exact: self.fit.is_exact(),
+            errors: errors.iter().map(|error| error * luck).collect(),
+            residuals: self.fit.residuals(),
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The scores as a Gaussian process, over the parameters that help it to predict unseen results.
 
+use snga_surrogate::stepwise::mean;
 use snga_surrogate::{AxisKind, Kernel, Process};
 
 use super::Model;
-use super::least_squares::mean;
 use super::table::{Column, INACTIVE, Table, Values};
 
 const MAX_ROWS: usize = 300;

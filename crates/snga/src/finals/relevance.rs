@@ -3,9 +3,9 @@
 //! The scores are regressed on the variables, and on time, so that a drift is no effect.
 
 use snga_space::{RawPoint, Space};
+use snga_surrogate::stepwise::standard_scores;
 
 use super::baseline::{changed, put_back, random, unit};
-use super::regression::strengths;
 use crate::ledger::Ledger;
 
 /// The latest successes that are fitted, and the most variables in all of them together.
@@ -77,7 +77,7 @@ pub(super) fn of_changes(ledger: &Ledger, point: &RawPoint) -> Vec<Change> {
     // The search has kept each idle variable at the value that seemed better, so all count.
     let bar = (2.0 * libm::log(space.dimension() as f64) + 4.0).sqrt();
     let mut strength = vec![0.0_f64; space.dimension()];
-    for (owner, found) in (owners.into_iter()).zip(strengths(columns, clipped(scores), bar)) {
+    for (owner, found) in (owners.into_iter()).zip(standard_scores(columns, clipped(scores), bar)) {
         strength[owner] = strength[owner].max(found);
     }
     variables.sort_by(|&a, &b| strength[a].total_cmp(&strength[b]));
