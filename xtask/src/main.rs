@@ -35,9 +35,9 @@ enum Command {
     Lint,
     /// Measure snga against other optimisers, and update docs/comparison.md
     Compare(chores::Comparison),
-    /// Check that no change breaks a Rust program written against the release
+    /// Check that no change breaks a Rust program written against any release
     Semver,
-    /// Time a candidate beside the release's, and the reading of a long study
+    /// Time a candidate beside the latest release's, and the reading of a long study
     Overhead,
 }
 

@@ -8,30 +8,52 @@ use anyhow::{Result, ensure};
 
 use super::system::{cargo, command, root, run, succeeds, target};
 
-/// The commit that users' programs were written against.
-const COMMIT: &str = "bc232e5";
+/// A commit that users' programs were written against.
+struct Release {
+    commit: &'static str,
+    /// The libraries that no earlier release had.
+    new_libraries: &'static [&'static str],
+}
 
-/// Its libraries.
-const LIBRARIES: [&str; 9] = [
-    "snga",
-    "snga-auto",
-    "snga-bench",
-    "snga-bernoulli",
-    "snga-categorical",
-    "snga-core",
-    "snga-pbil",
-    "snga-space",
-    "snga-weights",
+/// Oldest first.
+const RELEASES: [Release; 2] = [
+    Release {
+        commit: "bc232e5",
+        new_libraries: &[
+            "snga",
+            "snga-auto",
+            "snga-bench",
+            "snga-bernoulli",
+            "snga-categorical",
+            "snga-core",
+            "snga-pbil",
+            "snga-space",
+            "snga-weights",
+        ],
+    },
+    Release {
+        commit: "b0e67a6",
+        new_libraries: &["snga-gaussian", "snga-report", "snga-surrogate"],
+    },
 ];
 
-/// Fails if cargo-semver-checks finds anything that would break a program written for the release.
+/// Fails if cargo-semver-checks finds anything that would break a program written for any release.
 pub fn semver() -> Result<()> {
-    require_history()?;
-    let mut check = command(semver_checks()?);
-    // The version is the same on both sides, so say what is allowed: additions.
-    check.args(["semver-checks", "--release-type=minor", "--all-features"]);
-    check.args(["--baseline-rev", COMMIT]);
-    run(check.args(LIBRARIES.map(|name| format!("--package={name}"))))
+    for release in &RELEASES {
+        require_history(release.commit)?;
+    }
+    let program = semver_checks()?;
+    let mut packages = Vec::new();
+    for release in &RELEASES {
+        packages.extend((release.new_libraries.iter()).map(|name| format!("--package={name}")));
+        let mut check = command(&program);
+        // The version is the same on both sides, so say what is allowed: additions.
+        check.args(["semver-checks", "--release-type=minor", "--all-features"]);
+        run(check
+            .args(["--baseline-rev", release.commit])
+            .args(&packages))?;
+    }
+    Ok(())
 }
 
 /// The tool on the PATH, or else one of the project's own.
@@ -49,12 +71,12 @@ fn semver_checks() -> Result<PathBuf> {
     Ok(own)
 }
 
-/// Builds `benches/overhead` on the released crates and on today's, and runs the two in turn.
+/// Builds `benches/overhead` on the latest release and on today's crates, and runs the two in turn.
 pub fn overhead() -> Result<()> {
-    let released = checkout()?;
-    // Whatever is in `crates` is a member of that workspace.
-    let copy = released.join("crates/overhead");
-    fs::create_dir_all(copy.join("src"))?;
+    let [.., latest] = RELEASES;
+    let released = checkout(latest.commit)?;
+    // Both sides must time the same cases, so today's benchmark replaces the release's own.
+    let copy = released.join("benches/overhead");
     for file in ["Cargo.toml", "src/main.rs"] {
         fs::copy(root().join("benches/overhead").join(file), copy.join(file))?;
     }
@@ -64,23 +86,23 @@ pub fn overhead() -> Result<()> {
     run(cargo("run --release --package snga-overhead").arg(program))
 }
 
-/// The released source, in the target folder.
-fn checkout() -> Result<PathBuf> {
-    require_history()?;
-    let folder = target().join(COMMIT);
+/// The source of a commit, in the target folder.
+fn checkout(commit: &str) -> Result<PathBuf> {
+    require_history(commit)?;
+    let folder = target().join(commit);
     let archive = folder.join("source.tar");
     fs::create_dir_all(&folder)?;
     run(command("git")
-        .args(["archive", COMMIT, "--output"])
+        .args(["archive", commit, "--output"])
         .arg(&archive))?;
     run(command("tar").arg("-xf").arg(&archive).current_dir(&folder))?;
     Ok(folder)
 }
 
-fn require_history() -> Result<()> {
+fn require_history(commit: &str) -> Result<()> {
     ensure!(
-        succeeds(command("git").args(["cat-file", "-e", COMMIT])),
-        "this needs git, and a clone with commit {COMMIT}; in a shallow one, run `git fetch --unshallow`"
+        succeeds(command("git").args(["cat-file", "-e", commit])),
+        "this needs git, and a clone with commit {commit}; in a shallow one, run `git fetch --unshallow`"
     );
     Ok(())
 }
