@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use snga::{Evaluation, Optimizer};
+use snga::{Evaluation, Optimizer, progress};
 
-use crate::{streams, text};
+use crate::streams;
 
 /// Plain lines start this far apart, and thin out as the run gets longer.
 const LEAST_GAP: Duration = Duration::from_secs(1);
@@ -20,8 +20,7 @@ enum Display {
 pub struct Progress {
     display: Display,
     started: Instant,
-    /// The evaluations of this run. The study's own count falls when failures are withdrawn.
-    finished: u64,
+    words: progress::Progress,
     has_shown_failure: bool,
 }
 
@@ -35,20 +34,20 @@ impl Progress {
             },
             () => Display::Live(bar),
         };
-        let progress = Self {
-            display,
-            started: Instant::now(),
-            finished: 0,
-            has_shown_failure: false,
-        };
-        if let Display::Live(bar) = &progress.display {
+        let mut words = progress::Progress::new(optimizer);
+        if let Display::Live(bar) = &display {
             let style =
                 ProgressStyle::with_template("{spinner:.cyan} {bar:16.cyan/dim} {wide_msg}");
             bar.set_style(style.expect("the template is valid").progress_chars("━╸─"));
-            progress.draw(bar, optimizer);
+            draw(bar, optimizer, words.line(optimizer, Duration::ZERO));
             bar.enable_steady_tick(Duration::from_millis(120));
         }
-        progress
+        Self {
+            display,
+            started: Instant::now(),
+            words,
+            has_shown_failure: false,
+        }
     }
 
     pub fn note(&self, message: impl std::fmt::Display) {
@@ -60,7 +59,6 @@ impl Progress {
     }
 
     pub fn update(&mut self, optimizer: &Optimizer, latest: &Evaluation) {
-        self.finished += 1;
         if let Some(reason) = latest.outcome.failure().filter(|_| !self.has_shown_failure) {
             self.has_shown_failure = true;
             self.note(format!(
@@ -70,9 +68,9 @@ impl Progress {
         }
         let elapsed = self.started.elapsed();
         match &self.display {
-            Display::Live(bar) => self.draw(bar, optimizer),
+            Display::Live(bar) => draw(bar, optimizer, self.words.line(optimizer, elapsed)),
             Display::Plain { next } if elapsed >= *next => {
-                streams::note(self.line(optimizer));
+                streams::note(self.words.line(optimizer, elapsed));
                 self.display = Display::Plain {
                     next: elapsed + (elapsed / 10).clamp(LEAST_GAP, LONGEST_GAP),
                 };
@@ -91,55 +89,12 @@ impl Progress {
             bar.finish_and_clear();
         }
         if !matches!(self.display, Display::Quiet) {
-            streams::note(format!(
-                "{}, in {}",
-                counts(optimizer),
-                text::duration(self.started.elapsed())
-            ));
+            streams::note(progress::last_line(optimizer, self.started.elapsed()));
         }
-    }
-
-    fn draw(&self, bar: &ProgressBar, optimizer: &Optimizer) {
-        bar.set_position(optimizer.evaluations());
-        bar.set_message(self.line(optimizer));
-    }
-
-    fn line(&self, optimizer: &Optimizer) -> String {
-        let left = self
-            .time_left(optimizer)
-            .map(|left| format!(", {} left", text::duration(left)));
-        counts(optimizer) + &left.unwrap_or_default()
-    }
-
-    fn time_left(&self, optimizer: &Optimizer) -> Option<Duration> {
-        let elapsed = self.started.elapsed();
-        let done = optimizer.evaluations();
-        let share_left = optimizer.budget()?.saturating_sub(done) as f64 / self.finished as f64;
-        let by_budget = Duration::try_from_secs_f64(elapsed.as_secs_f64() * share_left).ok();
-        let by_limit = optimizer
-            .time_limit()
-            .map(|limit| limit.saturating_sub(elapsed));
-        by_budget.into_iter().chain(by_limit).min()
     }
 }
 
-pub fn counts(optimizer: &Optimizer) -> String {
-    let best = optimizer.recommend().map_or("none".into(), |best| {
-        let miss = if best.feasible {
-            ""
-        } else {
-            " (outside the limits)"
-        };
-        text::rounded(best.value, 6) + miss
-    });
-    let (done, failed) = (optimizer.evaluations(), optimizer.failures());
-    let budget = optimizer.budget().map(|budget| format!("/{budget}"));
-    let added = match optimizer.history().len() as u64 - done {
-        0 => String::new(),
-        added => format!(", {added} imported"),
-    };
-    format!(
-        "{done}{} evaluated{added}, best {best}, {failed} failed",
-        budget.unwrap_or_default()
-    )
+fn draw(bar: &ProgressBar, optimizer: &Optimizer, line: String) {
+    bar.set_position(optimizer.evaluations());
+    bar.set_message(line);
 }

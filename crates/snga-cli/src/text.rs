@@ -1,7 +1,6 @@
 //! Puts numbers and users' text into messages.
 
 use std::borrow::Cow;
-use std::time::Duration;
 
 use snga::Choice;
 pub use snga_report::text::{count, exact, key, literal, measurements, rounded};
@@ -60,15 +59,6 @@ pub fn shell_words<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
         .map(quote)
         .collect::<Vec<_>>()
         .join(" ")
-}
-
-/// To the two largest units.
-pub fn duration(duration: Duration) -> String {
-    match duration.as_secs() {
-        seconds @ ..60 => format!("{seconds}s"),
-        seconds @ ..3600 => format!("{}m {:02}s", seconds / 60, seconds % 60),
-        seconds => format!("{}h {:02}m", seconds / 3600, seconds / 60 % 60),
-    }
 }
 
 /// The known word that `word` is most likely a slip for.

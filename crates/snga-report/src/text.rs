@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+pub use snga::digits::{exact, rounded, to_precision, with_error};
 use snga::{Choice, Evaluation, Optimizer, Recommendation};
 
 /// What the page of a study in a folder is headed by.
@@ -35,23 +36,6 @@ pub fn choice(choice: &Choice) -> String {
     choice.as_str().map_or_else(|| choice.to_string(), literal)
 }
 
-/// The shortest text that reads back as exactly this number.
-pub fn exact(value: f64) -> String {
-    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
-        format!("{value}")
-    } else {
-        format!("{value:e}")
-    }
-}
-
-/// Rounded to so many significant digits, though never within its whole part.
-pub fn rounded(value: f64, digits: usize) -> String {
-    if (10f64.powi(digits as i32)..1e16).contains(&value.abs()) {
-        return exact(value.round());
-    }
-    exact(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
-}
-
 /// "25 ms", "3.5 h"
 pub(crate) fn seconds(seconds: f64) -> String {
     let (size, unit) = match seconds {
@@ -67,21 +51,6 @@ pub(crate) fn seconds(seconds: f64) -> String {
 /// "1 evaluation", "2 evaluations"
 pub fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-/// The recommended value and its standard error, with no more digits than that error supports.
-pub fn value_and_error(best: &Recommendation) -> (String, Option<String>) {
-    match best.standard_error {
-        Some(error) if error.is_normal() && best.value.is_finite() => {
-            let digits =
-                (best.value.abs().log10().floor() - error.log10().floor() + 2.0).clamp(1.0, 17.0);
-            (
-                rounded(best.value, digits as usize),
-                Some(rounded(error, 2)),
-            )
-        }
-        error => (exact(best.value), error.map(exact)),
-    }
 }
 
 /// The latest success of the recommended point or, if any of them left a note such as the end of a
@@ -141,19 +110,6 @@ pub fn basis(study: &Optimizer, best: &Recommendation) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn rounding_keeps_whole_parts_and_shortens_the_rest() {
-        let shown = [
-            0.1 + 0.2,
-            1234567.8,
-            -0.000_000_123_456,
-            1e300,
-            f64::INFINITY,
-        ]
-        .map(|x| rounded(x, 3));
-        assert_eq!(shown, ["0.3", "1234568", "-1.23e-7", "1e300", "inf"]);
-    }
 
     #[test]
     fn a_duration_has_the_unit_that_suits_it() {

@@ -26,6 +26,8 @@
 
 // From the bottom up: each group imports only from those before it, which a test checks.
 mod cause;
+#[doc(hidden)]
+pub mod digits;
 mod error;
 mod keywords;
 mod results;
@@ -40,6 +42,8 @@ mod engine;
 
 mod optimizer;
 
+#[doc(hidden)]
+pub mod progress;
 #[doc(hidden)]
 pub mod run;
 

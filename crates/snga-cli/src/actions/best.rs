@@ -6,13 +6,13 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::Value;
 use snga::run::{Front, Summary};
-use snga::{Choice, Optimizer, Recommendation};
+use snga::{Choice, Optimizer, Recommendation, progress};
 use snga_report::points;
-use snga_report::text::{basis, change, latest, limits, value_and_error};
+use snga_report::text::{basis, change, latest, limits, with_error};
 
 use crate::command::Command;
 use crate::error::{Error, Kind, Result};
-use crate::{folder, json, progress, streams, text};
+use crate::{folder, json, streams, text};
 
 #[derive(Serialize)]
 struct Best<'a> {
@@ -103,13 +103,8 @@ fn write_text(
     best: &Recommendation,
     command: Option<Command>,
 ) -> io::Result<()> {
-    let (value, error) = value_and_error(best);
-    let error = error.map(|error| format!(" ± {error}")).unwrap_or_default();
-    writeln!(
-        output,
-        "Best value: {value}{error} ({})",
-        basis(study, best)
-    )?;
+    let value = with_error(best.value, best.standard_error);
+    writeln!(output, "Best value: {value} ({})", basis(study, best))?;
     if !best.metrics.is_empty() {
         writeln!(output, "Measured: {}", text::measurements(&best.metrics))?;
     }

@@ -9,9 +9,9 @@ pub fn section(report: &Report, best: Option<&Recommendation>) -> String {
     let (study, Some(best)) = (report.study, best) else {
         return "<p>No evaluation has succeeded yet.</p>".into();
     };
-    let (value, error) = text::value_and_error(best);
-    let error = error
-        .map(|error| format!(" <small>± {error}</small>"))
+    let value = text::to_precision(best.value, best.standard_error);
+    let error = (best.standard_error)
+        .map(|error| format!(" <small>± {}</small>", text::rounded(error, 2)))
         .unwrap_or_default();
     let mut html = format!(
         r#"<p><span class="value">{value}{error}</span><br><span class="note">{} · {}</span></p>"#,

@@ -34,17 +34,22 @@ pub fn section(study: &Optimizer, best: Option<&Recommendation>) -> Option<Strin
         if !broken.is_empty() {
             html += &format!("<p>The baseline breaks {}.</p>", broken.join(" and "));
         }
-        let digits = if study.is_noisy() { 4 } else { 6 };
-        let mut row = |name: String, old: f64, new: f64| {
-            let [old, new] = [old, new].map(|number| text::rounded(number, digits));
+        let mut row = |name: String, old: String, new: String| {
             rows.push(format!(
                 "<tr><th>{name}</th><td>{old}</td><td>{new}</td></tr>"
             ));
         };
-        row(metric(study), value, best.value);
+        row(
+            metric(study),
+            text::to_precision(value, baseline.gain_error),
+            text::to_precision(best.value, best.standard_error),
+        );
+        // The errors of the other measurements are not known.
+        let digits = if study.is_noisy() { 4 } else { 6 };
         for (name, old) in metrics.iter().filter(|own| own.0 != study.metric()) {
             if let Some((_, new)) = best.metrics.iter().rfind(|own| own.0 == *name) {
-                row(escape(name), *old, *new);
+                let [old, new] = [old, new].map(|number| text::rounded(*number, digits));
+                row(escape(name), old, new);
             }
         }
     }

@@ -4,6 +4,11 @@ use std::fmt;
 
 use snga_space::{Choice, Point};
 
+use crate::digits::{rounded, to_precision, with_error};
+
+/// A gain is a difference of two floats, so digits below this share of their size are round-off.
+const ROUND_OFF: f64 = 1e-13;
+
 /// How the answer compares with the [baseline](crate::OptimizerBuilder::baseline). Its `Display`
 /// says that in a line.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,17 +91,19 @@ impl fmt::Display for Baseline {
                 "The baseline has no score to compare with; the answer has {changes}."
             );
         };
-        let shown = |unit: f64| match self.gain_error {
-            Some(error) => format!("{} ± {}", rounded(gain * unit, 3), rounded(error * unit, 2)),
-            None => rounded(gain * unit, 3),
-        };
-        let (amount, own) = (shown(1.0), rounded(value, 6));
+        let own = to_precision(value, self.gain_error);
+        let round_off = ROUND_OFF * (value.abs() + gain.abs());
+        let mut amount = to_precision(gain, Some(round_off.max(self.gain_error.unwrap_or(0.0))));
+        amount.extend(self.gain_error.map(|e| format!(" ± {}", rounded(e, 2))));
         if self.shows_gain() {
-            let unit = 100.0 / value.abs();
-            let share = (gain * unit)
-                .is_normal()
-                .then(|| format!(" ({}%)", shown(unit)));
-            let share = share.unwrap_or_default();
+            let percent = 100.0 / value.abs();
+            let share = match self.gain_error {
+                _ if !(gain * percent).is_normal() => String::new(),
+                Some(error) if error > round_off => {
+                    format!(" ({}%)", with_error(gain * percent, Some(error * percent)))
+                }
+                _ => format!(" ({}%)", rounded(gain * percent, 3)),
+            };
             write!(
                 f,
                 "Better than the baseline's {own} by {amount}{share}, with {changes}."
@@ -114,17 +121,5 @@ impl fmt::Display for Baseline {
         } else {
             f.write_str("No gain was shown: the answer was not measured beside the baseline.")
         }
-    }
-}
-
-/// The shortest text of a number that is rounded to this many digits.
-fn rounded(number: f64, digits: usize) -> String {
-    let number: f64 = format!("{number:.*e}", digits - 1)
-        .parse()
-        .unwrap_or(number);
-    match number.abs() {
-        0.0 => "0".to_owned(),
-        1e-4..1e15 => number.to_string(),
-        _ => format!("{number:e}"),
     }
 }

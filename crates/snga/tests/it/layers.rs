@@ -5,14 +5,14 @@ use std::path::Path;
 
 /// From the bottom up. A module may import from earlier layers only.
 const LAYERS: [&[&str]; 11] = [
-    &["cause", "error"],
+    &["cause", "digits", "error"],
     &["keywords"],
     &["results"],
     &["ledger"],
     &["finals", "search", "storage"],
     &["engine"],
     &["optimizer"],
-    &["run"],
+    &["progress", "run"],
     &["import"],
     &["driver"],
     &["shortcuts"],

@@ -21,3 +21,4 @@ mod resume;
 mod spikes;
 mod stopping;
 mod support;
+mod wording;
