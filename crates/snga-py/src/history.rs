@@ -4,9 +4,11 @@ use std::sync::OnceLock;
 
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
+use snga::table::{self, Field, Form};
 
 use crate::error::Result;
 use crate::optimizer::Optimizer;
+use crate::space::Choice;
 use crate::table::{Points, Table};
 
 /// Id, value, failure, origin, seconds and measurements.
@@ -20,6 +22,28 @@ type Record = (
 );
 pub type Metrics = Vec<(String, f64)>;
 pub type Records = (Vec<Record>, Points);
+
+/// What a column of a frame holds.
+#[derive(IntoPyObject)]
+enum Cells {
+    /// The variable with this index. Python fills it in, because only Python has its objects.
+    Variable(usize),
+    /// The frame's type for these cells, unless they are text, and the cells.
+    Listed(Option<&'static str>, Vec<Option<Choice>>),
+}
+
+impl Cells {
+    fn new(field: &Field) -> Self {
+        match field {
+            Field::Variable(index) => Self::Variable(*index),
+            Field::Id => Self::Listed(Some("int64"), Vec::new()),
+            Field::Value | Field::Metric(_) | Field::Seconds => {
+                Self::Listed(Some("float64"), Vec::new())
+            }
+            Field::Status | Field::Origin | Field::Failure => Self::Listed(None, Vec::new()),
+        }
+    }
+}
 
 type Evaluations<'a> = &'a mut dyn ExactSizeIterator<Item = snga::Evaluation>;
 
@@ -120,6 +144,27 @@ impl History {
 
     fn records(&self, py: Python<'_>, start: usize, count: usize) -> Result<Records> {
         self.read(py, start, count, Gathered::new)?.into_records(py)
+    }
+
+    /// The columns of the frame, each with its heading.
+    fn columns(&self, py: Python<'_>) -> Vec<(String, Cells)> {
+        let metric = self.optimizer.get().lock(py).metric().to_owned();
+        let (headings, fields): (Vec<_>, Vec<_>) = self.read_all(py, |space, evaluations| {
+            let columns = table::columns(Form::Frame, space, &metric, evaluations);
+            columns.into_iter().unzip()
+        });
+        let mut columns: Vec<_> = fields.iter().map(Cells::new).collect();
+        self.read_all(py, |_, evaluations| {
+            for evaluation in evaluations {
+                let row = table::row(&evaluation);
+                for (field, column) in fields.iter().zip(&mut columns) {
+                    if let Cells::Listed(_, cells) = column {
+                        cells.push(row(field).map(Choice));
+                    }
+                }
+            }
+        });
+        headings.into_iter().zip(columns).collect()
     }
 
     fn values(&self, py: Python<'_>) -> Py<PyArray1<f64>> {

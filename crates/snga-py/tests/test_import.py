@@ -63,6 +63,12 @@ def test_dicts_hold_whatever_an_objective_may_give():
     assert (history[2].metrics["size"], history[4].failure) == (3, "OSError: gone")
 
 
+def test_the_durations_in_a_frame_are_not_taken_for_a_metric_named_seconds():
+    frame = snga.minimize(lambda p: 7, {"a": [1]}, 1).history.to_pandas()
+    new = snga.Optimizer({"a": [1]}, "minimize", metric="seconds")
+    assert (new.add_results(frame), new.recommend().value) == (1, 7)
+
+
 def test_a_frame_may_have_been_through_csv():
     space = {"a": [(1,), (1, 2)], "b": Int(1, 3), "on": [False, True]}
     space = Space(space, conditions={"b": "on"})

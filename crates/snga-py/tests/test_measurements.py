@@ -69,4 +69,21 @@ def test_durations_are_stored(tmp_path, monkeypatch):
     clock = iter(range(0, 99, 3))
     monkeypatch.setattr(time, "perf_counter", lambda: next(clock))
     snga.maximize(lambda p: [0, 0], SPACE, 4, vectorized=True, batch_size=2, folder=tmp_path)
-    assert [e.seconds for e in snga.Optimizer.load(tmp_path).history] == [1.5] * 4
+    history = snga.Optimizer.load(tmp_path).history
+    assert [e.seconds for e in history] == history.to_pandas()["seconds"].tolist() == [1.5] * 4
+
+
+@pytest.mark.parametrize(
+    ("parameter", "metric", "score", "headings"),
+    [
+        ("a", "value", {"value": 7, "b": 8}, "b a origin failure seconds"),
+        ("a", "b", {"value": 8, "b": 7}, "metric_value b a origin failure seconds"),
+        ("a", "seconds", {"seconds": 7}, "seconds a origin failure"),
+        ("a", "seconds", 7, "a origin failure"),
+        ("seconds", "value", 7, "seconds origin failure"),
+        ("origin", "origin", {"origin": 7}, "metric_origin param_origin origin failure seconds"),
+    ],
+)
+def test_a_heading_in_a_frame_has_one_meaning(parameter, metric, score, headings):
+    frame = snga.minimize(lambda p: score, {parameter: [7]}, 1, metric=metric).history.to_pandas()
+    assert " ".join(frame) == f"id status value {headings}"

@@ -266,11 +266,11 @@ def test_a_frame_keeps_types_and_tells_none_from_inactive():
         conditions={"size": {"value": True}},
     )
     optimizer = Optimizer(space, "minimize")
-    assert optimizer.history.to_pandas().shape == (0, 8)
+    assert optimizer.history.to_pandas().shape == (0, 9)
     for choice, score in [(None, 1.5), (True, None), (1, 2)]:
         optimizer.add_result({"value": choice, "size": 4, "name": "x"}, score)
     frame = optimizer.history.to_pandas()
-    assert " ".join(frame.columns) == "id status value param_value size name origin failure"
+    assert " ".join(frame) == "id status value param_value size name origin failure seconds"
     assert repr(frame["param_value"].tolist()) == "[None, True, 1]"
     assert frame["size"].isna().tolist() == [True, False, True]
     assert frame["size"].dtype == "Int64"

@@ -91,4 +91,5 @@ def test_one_seed_gives_the_same_run_as_rust(algorithm, tmp_path):
         algorithm=algorithm,
     )
     assert len(ours.history) == 80
-    assert ours.history.to_pandas().equals(rust.history.to_pandas())
+    frames = [study.history.to_pandas().drop(columns="seconds") for study in (ours, rust)]
+    assert frames[0].equals(frames[1])

@@ -59,7 +59,7 @@ def test_a_space_gives_its_ranges_back():
     assert SPACE.parameters == pickle.loads(pickle.dumps(SPACE)).parameters == PARAMETERS
     assert "layers (1 to 8)" in repr(SPACE)
     assert Space({"n": Int(1, 1e6)}).parameters["n"].high == 10**6
-    assert snga.Optimizer(SPACE, "minimize").history.to_pandas().shape == (0, 9)
+    assert snga.Optimizer(SPACE, "minimize").history.to_pandas().shape == (0, 10)
 
 
 @pytest.mark.parametrize(

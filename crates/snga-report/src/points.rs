@@ -3,14 +3,8 @@
 
 use std::borrow::Cow;
 
+pub use snga::variables::{chosen, name};
 use snga::{Choice, Parameter, Point, Space};
-
-pub fn name(space: &Space, variable: usize) -> Cow<'_, str> {
-    space.parameters().get(variable).map_or_else(
-        || format!("x{variable}").into(),
-        |named| named.name().into(),
-    )
-}
 
 /// A choice of a variable that is not a range.
 pub fn choice(space: &Space, variable: usize, index: u16) -> Cow<'_, Choice> {
@@ -34,14 +28,6 @@ pub(crate) fn decoded(space: &Space, variable: usize, code: u64) -> Cow<'_, Choi
     match space.parameters().get(variable).and_then(Parameter::range) {
         Some(range) => Cow::Owned(range.value(code)),
         None => choice(space, variable, code as u16),
-    }
-}
-
-/// The point's choice for a variable, unless that is inactive.
-pub fn chosen(point: &Point, variable: usize) -> Option<Cow<'_, Choice>> {
-    match point.space().parameters().get(variable) {
-        Some(named) => point.get(named.name()).map(Cow::Borrowed),
-        None => Some(choice(point.space(), variable, point.x()[variable])),
     }
 }
 

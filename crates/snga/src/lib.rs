@@ -30,6 +30,9 @@ mod cause;
 pub mod digits;
 mod error;
 mod keywords;
+#[doc(hidden)]
+pub mod variables;
+
 mod results;
 
 mod ledger;
@@ -46,6 +49,8 @@ mod optimizer;
 pub mod progress;
 #[doc(hidden)]
 pub mod run;
+#[doc(hidden)]
+pub mod table;
 
 #[doc(hidden)]
 pub mod import;

@@ -1,18 +1,15 @@
 //! `snga export`
 
-use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 use std::path::Path;
 
 use serde::Serialize;
 use serde_json::Value;
-use snga::{Choice, Evaluation, Optimizer};
-use snga_report::points;
+use snga::table::{self, Field, Form};
+use snga::{Choice, Optimizer, cause_of};
 
 use crate::error::Result;
 use crate::{folder, json, streams, text};
-
-const COLUMNS: [&str; 3] = ["id", "status", "value"];
 
 #[derive(Serialize)]
 struct Line<'a> {
@@ -39,19 +36,11 @@ pub fn export(dir: &Path, as_json: bool) -> Result<()> {
     })
 }
 
-fn status(evaluation: &Evaluation) -> &'static str {
-    if evaluation.outcome.value().is_some() {
-        "ok"
-    } else {
-        "failed"
-    }
-}
-
 fn write_json(output: &mut dyn Write, study: &Optimizer) -> io::Result<()> {
     study.history().try_for_each(|evaluation| {
         let line = Line {
             id: evaluation.id,
-            status: status(&evaluation),
+            status: table::status(&evaluation),
             value: evaluation.outcome.value().map(json::number),
             params: json::Params(&evaluation.point),
             origin: evaluation.origin.as_str(),
@@ -66,61 +55,25 @@ fn write_json(output: &mut dyn Write, study: &Optimizer) -> io::Result<()> {
 
 fn write_csv(output: &mut dyn Write, study: &Optimizer) -> csv::Result<()> {
     let mut writer = csv::Writer::from_writer(output);
-    let variables = 0..study.space().dimension();
-    let metrics = metric_names(study);
-    // Only a study with named measurements has more columns than its parameters.
-    let last: Vec<_> = (metrics.iter().map(|name| format!("metrics.{name}")))
-        .chain(metrics.first().map(|_| "seconds".to_owned()))
-        .collect();
-    let others: HashSet<&str> = last.iter().map(String::as_str).chain(COLUMNS).collect();
-    let heading = |variable| {
-        let mut name = points::name(study.space(), variable).into_owned();
-        if others.contains(&*name) {
-            while study.space().position(&name).is_some() {
-                name.insert_str(0, "params.");
-            }
-        }
-        text_cell(&name)
-    };
-    let first = COLUMNS.map(String::from).into_iter();
-    writer.write_record(
-        first
-            .chain(variables.clone().map(heading))
-            .chain(last.iter().cloned()),
-    )?;
+    let columns = table::columns(Form::Csv, study.space(), study.metric(), study.history());
+    writer.write_record(columns.iter().map(|(heading, _)| text_cell(heading)))?;
     for evaluation in study.history() {
-        let value = evaluation
-            .outcome
-            .value()
-            .map(number_cell)
-            .unwrap_or_default();
-        let cell = |variable| match points::chosen(&evaluation.point, variable).as_deref() {
-            None => String::new(),
-            Some(Choice::Text(text)) => text_cell(text),
-            Some(other) => other.to_string(),
-        };
-        let fixed = [evaluation.id.to_string(), status(&evaluation).into(), value];
-        let measured: HashMap<_, _> = evaluation.metrics.iter().map(|(n, v)| (n, *v)).collect();
-        let numbers = (metrics.iter().map(|name| measured.get(name).copied()))
-            .chain(metrics.first().map(|_| evaluation.seconds))
-            .map(|number| number.map(number_cell).unwrap_or_default());
-        writer.write_record(
-            fixed
-                .into_iter()
-                .chain(variables.clone().map(cell))
-                .chain(numbers),
-        )?;
+        let row = table::row(&evaluation);
+        writer.write_record(columns.iter().map(|(_, field)| cell(field, row(field))))?;
     }
     Ok(writer.flush()?)
 }
 
-/// In the order in which they first appear.
-fn metric_names(study: &Optimizer) -> Vec<String> {
-    let mut seen = HashSet::new();
-    let all = study.history().flat_map(|evaluation| evaluation.metrics);
-    all.map(|(name, _)| name)
-        .filter(|name| seen.insert(name.clone()))
-        .collect()
+fn cell(field: &Field, content: Option<Choice>) -> String {
+    match (field, content) {
+        (_, None) => String::new(),
+        // A whole reason has many lines, and scripts expect one line for each result.
+        (Field::Failure, Some(Choice::Text(reason))) => text_cell(cause_of(&reason)),
+        (_, Some(Choice::Text(text))) => text_cell(&text),
+        (Field::Variable(_), Some(choice)) => choice.to_string(),
+        (_, Some(Choice::Float(number))) => number_cell(number),
+        (_, Some(other)) => other.to_string(),
+    }
 }
 
 /// Keeps the kind, by which a closed pipe is known.

@@ -37,7 +37,7 @@ fn the_answer_is_the_best_within_the_limits() {
         &project.snga("best").ok(),
         &["memory = 200", "Within the limits"],
     );
-    let header = "id,status,value,n,metrics.seconds,metrics.memory,seconds\n0,ok,0.6,3,0.6,300,";
+    let header = "id,status,value,n,metrics.seconds,metrics.memory,seconds,origin,reason\n0,ok,0.6,3,0.6,300,";
     assert!(project.snga("export").ok().starts_with(header));
     assert_eq!(project.history()[0]["metrics"]["memory"], 300.0);
 }

@@ -18,8 +18,29 @@ fn csv_has_a_column_a_parameter_and_is_safe_in_a_spreadsheet() {
         "-n" = { choices = [-5, 2], condition = { value = "=1+1" } }"#;
     let project = Project::shell("[ \"$1\" != x ] && echo -2.5", "'{value}'", rest);
     project.snga("run").ok();
-    let expected = "id,status,value,params.value,'-n\n0,ok,-2.5,'=1+1,-5\n1,ok,-2.5,\"a,\"\"b\"\"\nc\",\n2,failed,,x,\n";
+    let expected = [
+        "id,status,value,params.value,'-n,seconds,origin,reason",
+        "0,ok,-2.5,'=1+1,-5,SECONDS,enqueued,",
+        "1,ok,-2.5,\"a,\"\"b\"\"\nc\",,SECONDS,enqueued,",
+        "2,failed,,x,,SECONDS,enqueued,exited with status 1\n",
+    ];
+    let mut expected = expected.join("\n");
+    for result in project.history() {
+        expected = expected.replacen("SECONDS", &result["seconds"].to_string(), 1);
+    }
     assert_eq!(project.snga("export").ok(), expected);
+}
+
+#[test]
+fn csv_gives_a_failure_one_line_and_leaves_a_parameter_its_heading() {
+    let rest = "budget = 1\nparameters = { seconds = [5], origin = ['here'] }";
+    let script = "echo starting >&2; echo 'error: no licence' >&2; exit 1";
+    let project = Project::shell(script, "'{seconds}', '{origin}'", rest);
+    project.snga("run").exits(1, &[]);
+    assert_eq!(
+        project.snga("export").ok(),
+        "id,status,value,seconds,origin,reason\n0,failed,,5,here,exited with status 1\n"
+    );
 }
 
 #[test]
@@ -84,7 +105,7 @@ fn a_study_made_with_the_library_can_be_read_but_not_run() {
     optimizer.close().unwrap();
     assert_eq!(
         project.snga("export").ok(),
-        "id,status,value,x0,x1\n0,ok,4,1,2\n"
+        "id,status,value,x0,x1,seconds,origin,reason\n0,ok,4,1,2,,outside,\n"
     );
     assert_eq!(
         project.json("best --json")["params"],

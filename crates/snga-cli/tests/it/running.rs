@@ -94,7 +94,10 @@ fn a_seed_decides_a_run_of_one_worker() {
     let project = Project::numbers("echo $1", "budget = 10\nseed = 1");
     let run = |options: &str, dir: &str| {
         project.snga(&format!("run {options} --dir {dir}")).ok();
-        project.snga(&format!("export {dir}")).ok()
+        let csv = project.snga(&format!("export {dir}")).ok();
+        // The columns up to the parameter. The next one is the duration, which varies.
+        let start = |line: &str| Vec::from_iter(line.split(',').take(4)).join(",");
+        Vec::from_iter(csv.lines().map(start))
     };
     assert_eq!(run("", "a"), run("--seed 1", "b"));
     assert_ne!(run("", "a"), run("--seed 2", "c"));

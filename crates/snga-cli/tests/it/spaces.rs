@@ -107,7 +107,7 @@ fn a_real_is_the_same_number_in_the_command_and_in_every_output() {
             format!("{:?}", row["params"]["x"].as_f64().unwrap())
         );
         assert_eq!(params.parse::<serde_json::Value>().unwrap(), row["params"]);
-        assert!(line.ends_with(&format!(",{argument}")), "{line}");
+        assert_eq!(line.split(',').nth(3), Some(argument), "{line}");
     }
     let value = project.json("best --json")["value"].as_f64().unwrap();
     assert_contains(&best, &[&format!("x = {value:?}\n")]);

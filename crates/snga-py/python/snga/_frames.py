@@ -11,38 +11,24 @@ from ._choices import Float, Int, are_plain
 from ._space import Indices, Space
 
 
-def frame_of(records: "_native._Records", space: Space) -> pd.DataFrame:
+def frame_of(history: _native.History, space: Space) -> pd.DataFrame:
     """See `History.to_pandas`."""
-    rows, (x, numbers) = records
-    frame = pd.DataFrame([row[:4] for row in rows], columns=["id", "value", "failure", "origin"])
-    status = np.where(frame["failure"].isna(), "ok", "failed")
-    frame = frame.astype({"id": int, "value": float}).assign(status=status)
-    taken = {*frame.columns, *(name for name, _ in space._parameters)}
-
-    def free(name: str, prefix: str) -> str:
-        while name in taken:
-            name = prefix + name
-        taken.add(name)
-        return name
-
+    x, numbers = history.points()
     exact = zip(*numbers or (), strict=True)
-    parameters = {}
-    for (name, values), indices in zip(space._parameters, x.T, strict=True):
+    parameters: list[Any] = []
+    for (_, values), indices in zip(space._parameters, x.T, strict=True):
         if isinstance(values, (Int, Float)):
             kind = "Int64" if isinstance(values, Int) else "Float64"
-            column = pd.array(next(exact, ()), dtype=kind)
+            parameters.append(pd.array(next(exact, ()), dtype=kind))
         else:
-            column = _column(values, indices)
-        parameters[free(name, "param_") if name in frame.columns else name] = column
-    measured = pd.DataFrame([dict(row[-1]) for row in rows] if any(r[-1] for r in rows) else None)
-    if "value" in measured and measured["value"].equals(frame["value"]):
-        del measured["value"]
-    clashes = [name for name in measured.columns if name in taken]
-    taken.update(measured.columns)
-    measured = measured.rename(columns={name: free(name, "metric_") for name in clashes})
-    parts = [frame[["id", "status", "value"]], pd.DataFrame(parameters)]
-    parts[1:1] = [] if measured.empty else [measured]
-    return pd.concat([*parts, frame[["origin", "failure"]]], axis=1)
+            parameters.append(_column(values, indices))
+    columns = {}
+    for heading, cells in history.columns():
+        if isinstance(cells, int):
+            columns[heading] = parameters[cells]
+        else:
+            columns[heading] = pd.Series(cells[1], dtype=cells[0])
+    return pd.DataFrame(columns)
 
 
 def _column(choices: Sequence[object], indices: Indices) -> Any:

@@ -50,15 +50,17 @@ class History(Sequence[Evaluation]):
         return self._native.values()
 
     def to_pandas(self) -> "pd.DataFrame":
-        """A row for each result: `id`, `status`, `value`, the parameters, `origin`, `failure`.
+        """A row for each result.
 
-        Named measurements, if there are any, follow `value`.
-        An inactive parameter is `pandas.NA`. A parameter that has the name of one of the other
-        columns gets `param_` before it, and such a measurement `metric_`.
+        The columns are `id`, `status`, `value`, any named measurements, the parameters, `origin`,
+        `failure` and `seconds`, which is how long the evaluation took. An inactive parameter is
+        `pandas.NA`. A parameter that has the name of one of the other columns gets `param_` before
+        it, and such a measurement `metric_`. But if the study itself has something named
+        `seconds`, that keeps its name, and the durations are left out.
         """
         from ._frames import frame_of
 
-        return frame_of(self._native.records(0, self._length), self._space)
+        return frame_of(self._native, self._space)
 
     def __getstate__(self) -> tuple[State, int, int]:
         study = self._native.optimizer.to_bytes()

@@ -1,10 +1,12 @@
 //! How an answer compares with the settings that the user has today.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use snga_space::{Choice, Point};
 
 use crate::digits::{rounded, to_precision, with_error};
+use crate::variables::{chosen, name};
 
 /// A gain is a difference of two floats, so digits below this share of their size are round-off.
 const ROUND_OFF: f64 = 1e-13;
@@ -43,16 +45,10 @@ pub struct Change {
 impl Baseline {
     /// With nothing measured yet.
     pub(crate) fn new(point: Point, answer: &Point) -> Self {
-        let parameters = point.space().parameters();
         let change = |variable: usize| {
-            let name = parameters.get(variable).map(|parameter| parameter.name());
-            let [from, to] = [&point, answer].map(|point| match name {
-                Some(name) => point.get(name).cloned(),
-                None => Some(point.x()[variable].into()),
-            });
-            let name = || name.map_or_else(|| format!("x{variable}"), str::to_owned);
+            let [from, to] = [&point, answer].map(|at| chosen(at, variable).map(Cow::into_owned));
             (from != to).then(|| Change {
-                name: name(),
+                name: name(point.space(), variable).into_owned(),
                 from,
                 to,
             })

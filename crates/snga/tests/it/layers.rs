@@ -6,13 +6,13 @@ use std::path::Path;
 /// From the bottom up. A module may import from earlier layers only.
 const LAYERS: [&[&str]; 11] = [
     &["cause", "digits", "error"],
-    &["keywords"],
+    &["keywords", "variables"],
     &["results"],
     &["ledger"],
     &["finals", "search", "storage"],
     &["engine"],
     &["optimizer"],
-    &["progress", "run"],
+    &["progress", "run", "table"],
     &["import"],
     &["driver"],
     &["shortcuts"],
