@@ -11,15 +11,18 @@ use crate::optimizer::Optimizer;
 use crate::space::Choice;
 use crate::table::{Points, Table};
 
-/// Id, value, failure, origin, seconds and measurements.
-type Record = (
-    u64,
-    Option<f64>,
-    Option<String>,
-    &'static str,
-    Option<f64>,
-    Metrics,
-);
+/// It becomes a dict with the field names of Python's `Evaluation`.
+#[derive(IntoPyObject)]
+pub struct Record {
+    id: u64,
+    value: Option<f64>,
+    failure: Option<String>,
+    origin: &'static str,
+    seconds: Option<f64>,
+    #[pyo3(item("_metrics"))]
+    metrics: Metrics,
+}
+
 pub type Metrics = Vec<(String, f64)>;
 pub type Records = (Vec<Record>, Points);
 
@@ -54,15 +57,14 @@ impl Gathered {
     pub fn new(space: &snga::Space, evaluations: Evaluations<'_>) -> Result<Self> {
         let mut records = Vec::with_capacity(evaluations.len());
         let points = evaluations.map(|e| {
-            let (value, failure) = (e.outcome.value(), e.outcome.failure().map(str::to_owned));
-            records.push((
-                e.id,
-                value,
-                failure,
-                e.origin.as_str(),
-                e.seconds,
-                e.metrics,
-            ));
+            records.push(Record {
+                id: e.id,
+                value: e.outcome.value(),
+                failure: e.outcome.failure().map(str::to_owned),
+                origin: e.origin.as_str(),
+                seconds: e.seconds,
+                metrics: e.metrics,
+            });
             e.point
         });
         let table = Table::new(space, points)?;

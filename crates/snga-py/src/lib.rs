@@ -2,6 +2,7 @@
 //!
 //! The public classes, with their documentation and their checks of types, are in `python/snga`.
 
+mod answer;
 mod error;
 mod history;
 mod import;

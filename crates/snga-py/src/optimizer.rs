@@ -6,47 +6,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
-use pyo3::types::{PyFloat, PyList};
+use pyo3::types::{PyDict, PyFloat, PyList};
 
+use crate::answer::Recommendation;
 use crate::error::{Error, Result};
-use crate::history::Metrics;
-use crate::settings::{self, Settings};
+use crate::settings;
 use crate::space::{Choice, Point, Space};
-use crate::table::{Batch, Points, Table, Tabled};
-
-/// The point and then the baseline's, value, standard error, count, measurements, whether it is
-/// feasible, failures, and the comparison with the baseline.
-type Recommendation = (
-    Points,
-    f64,
-    Option<f64>,
-    usize,
-    Metrics,
-    bool,
-    u64,
-    Option<Baseline>,
-);
-/// Value, gain, its error, whether it is shown, the names that change, and all that in a line.
-type Baseline = (
-    Option<f64>,
-    Option<f64>,
-    Option<f64>,
-    bool,
-    Vec<String>,
-    String,
-);
-
-fn baseline(baseline: snga::Baseline) -> Baseline {
-    let (is_shown, line) = (baseline.shows_gain(), baseline.to_string());
-    let names = baseline.changes.into_iter().map(|change| change.name);
-    let snga::Baseline {
-        value,
-        gain,
-        gain_error,
-        ..
-    } = baseline;
-    (value, gain, gain_error, is_shown, names.collect(), line)
-}
+use crate::table::{Batch, Tabled};
 
 /// A float, a list of named measurements, or the reason for a failure.
 pub struct Outcome(pub snga::Outcome);
@@ -130,11 +96,15 @@ impl Optimizer {
     fn new(
         py: Python<'_>,
         space: &Space,
-        settings: Settings,
+        direction: &str,
+        settings: &Bound<'_, PyDict>,
         baseline: Option<&Point>,
         folder: Option<PathBuf>,
     ) -> Result<Self> {
-        let mut builder = settings.builder(space.0.clone())?;
+        let mut builder = snga::Optimizer::builder(space.0.clone(), direction.parse()?);
+        for (name, value) in settings.iter().filter(|(_, value)| !value.is_none()) {
+            builder = settings::apply(builder, name.extract()?, &value)?;
+        }
         if let Some(baseline) = baseline {
             builder = builder.baseline(baseline.0.clone());
         }
@@ -190,22 +160,8 @@ impl Optimizer {
     }
 
     fn recommend(&self, py: Python<'_>) -> Result<Option<Recommendation>> {
-        let Some(best) = self.detached(py, |optimizer| optimizer.recommend()) else {
-            return Ok(None);
-        };
-        let mut points = vec![&best.point];
-        points.extend(best.baseline.as_ref().map(|baseline| &baseline.point));
-        let x = Table::new(best.point.space(), points.into_iter())?.into_points(py)?;
-        Ok(Some((
-            x,
-            best.value,
-            best.standard_error,
-            best.count,
-            best.metrics,
-            best.feasible,
-            best.failures,
-            best.baseline.map(baseline),
-        )))
+        let best = self.detached(py, |optimizer| optimizer.recommend());
+        best.map(|best| Recommendation::new(py, best)).transpose()
     }
 
     fn enqueue(&self, py: Python<'_>, point: &Point) -> Result<()> {
@@ -298,85 +254,11 @@ impl Optimizer {
         Space(self.lock(py).space().clone())
     }
 
-    #[getter]
-    fn direction(&self, py: Python<'_>) -> String {
-        self.lock(py).direction().to_string()
+    fn get<'py>(&self, py: Python<'py>, name: &str) -> Result<Bound<'py, PyAny>> {
+        settings::get(py, &self.lock(py), name)
     }
 
-    #[getter]
-    fn algorithm(&self, py: Python<'_>) -> String {
-        self.lock(py).algorithm().to_string()
-    }
-
-    #[getter]
-    fn seed(&self, py: Python<'_>) -> u64 {
-        self.lock(py).seed()
-    }
-
-    #[getter]
-    fn noisy(&self, py: Python<'_>) -> bool {
-        self.lock(py).is_noisy()
-    }
-
-    #[getter]
-    fn batch_size(&self, py: Python<'_>) -> usize {
-        self.lock(py).batch_size()
-    }
-
-    #[getter]
-    fn fingerprint(&self, py: Python<'_>) -> String {
-        self.lock(py).fingerprint().to_owned()
-    }
-
-    #[getter]
-    fn metric(&self, py: Python<'_>) -> String {
-        self.lock(py).metric().to_owned()
-    }
-
-    #[getter]
-    fn subject_to(&self, py: Python<'_>) -> Vec<String> {
-        self.lock(py).subject_to()
-    }
-
-    #[getter]
-    fn budget(&self, py: Python<'_>) -> Option<u64> {
-        self.lock(py).budget()
-    }
-
-    #[setter]
-    fn set_budget(&self, py: Python<'_>, budget: Option<u64>) -> Result<()> {
-        Ok(self.lock(py).set_budget(budget)?)
-    }
-
-    #[getter]
-    fn target(&self, py: Python<'_>) -> Option<f64> {
-        self.lock(py).target()
-    }
-
-    #[setter]
-    fn set_target(&self, py: Python<'_>, target: Option<f64>) -> Result<()> {
-        Ok(self.lock(py).set_target(target)?)
-    }
-
-    #[getter]
-    fn patience(&self, py: Python<'_>) -> Option<u64> {
-        self.lock(py).patience()
-    }
-
-    #[setter]
-    fn set_patience(&self, py: Python<'_>, patience: Option<u64>) -> Result<()> {
-        Ok(self.lock(py).set_patience(patience)?)
-    }
-
-    #[getter]
-    fn time_limit(&self, py: Python<'_>) -> Option<f64> {
-        self.lock(py).time_limit().map(|limit| limit.as_secs_f64())
-    }
-
-    #[setter]
-    fn set_time_limit(&self, py: Python<'_>, seconds: Option<f64>) -> Result<()> {
-        Ok(self
-            .lock(py)
-            .set_time_limit(settings::time_limit(seconds)?)?)
+    fn set(&self, py: Python<'_>, name: &str, value: &Bound<'_, PyAny>) -> Result<()> {
+        settings::set(&mut self.lock(py), name, value)
     }
 }

@@ -1,4 +1,5 @@
 import contextlib
+import inspect
 import itertools
 import multiprocessing
 import os
@@ -6,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+import typing
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -143,6 +145,17 @@ def test_the_bar_is_drawn_only_when_wanted(capsys):
     last = capsys.readouterr().err.rsplit("\r")[-1]
     assert f"[{'#' * 20}] 20/20" in last
     assert f"best {best.value:g}" in last
+
+
+def test_the_shortcuts_take_every_keyword_of_run_and_of_the_optimizer():
+    def keywords(function):
+        parameters = inspect.signature(function).parameters.values()
+        return {p.name: p.annotation for p in parameters if p.kind is p.KEYWORD_ONLY}
+
+    expected = keywords(snga.Optimizer) | keywords(snga.run)
+    del expected["budget"]
+    (options,) = typing.get_args(snga.minimize.__annotations__["options"])
+    assert options.__annotations__ == expected
 
 
 def interrupted_after(count):

@@ -1,10 +1,8 @@
 """Whole runs."""
 
-from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from datetime import timedelta
-from typing import Any, TypedDict, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -13,9 +11,9 @@ from ._errors import AllFailedError, OutageError
 from ._history import History
 from ._jobs import Objective
 from ._loop import Callback, Loop
-from ._optimizer import Algorithm, Direction, Optimizer, Path, write_report
+from ._optimizer import Direction, Optimizer, Path, Settings, write_report
 from ._records import Recommendation
-from ._space import Parameters, Point, Space
+from ._space import Parameters, Space
 from ._workers import workers_for
 
 
@@ -41,11 +39,11 @@ class Result(Recommendation):
         scores, study = self.history.values, self.history._native.optimizer
         counts = f"Results: {len(scores)}, of which {np.isnan(scores).sum()} failed."
         remarks = [f"{counts} Stop reason: {self.stop_reason}."]
-        if study.noisy and self.standard_error is None:
+        if study.get("noisy") and self.standard_error is None:
             remarks.append("The value is provisional, and perhaps lucky.")
-        if study.subject_to and self.feasible:
-            remarks.append(f"Within the limits: {'; '.join(study.subject_to)}")
-        return self._html(f"Best {study.metric}", *remarks)
+        if (limits := study.get("subject_to")) and self.feasible:
+            remarks.append(f"Within the limits: {'; '.join(limits)}")
+        return self._html(f"Best {study.get('metric')}", *remarks)
 
 
 def run(
@@ -123,8 +121,8 @@ def run(
     return result
 
 
-class _Options(TypedDict, total=False):
-    """The keywords of `run`, then those of `Optimizer`."""
+class _Options(Settings, total=False):
+    """The keywords of `Optimizer`, and those of `run`."""
 
     executor: Executor | None
     workers: int | None
@@ -132,20 +130,6 @@ class _Options(TypedDict, total=False):
     callback: Callback | None
     progress: bool | None
     retry_failed: bool
-
-    metric: str
-    subject_to: Iterable[str]
-    baseline: Point | None
-    batch_size: int | None
-    noisy: bool
-    seed: int | None
-    algorithm: Algorithm
-    target: float | None
-    patience: int | None
-    time_limit: float | timedelta | None
-    max_initial_failures: int | None
-    folder: Path | None
-    fingerprint: str
 
 
 def maximize(
@@ -158,11 +142,9 @@ def maximize(
 
     The objective gets a dict in a named space, and otherwise an array of choice indices.
 
-    The options are those of `run` (`executor`, `workers`, `vectorized`, `callback`, `progress`,
-    `retry_failed`) and of `Optimizer` (`metric`, `subject_to`, `baseline`, `batch_size`, `noisy`,
-    `seed`, `algorithm`, `target`, `patience`, `time_limit`, `max_initial_failures`, `folder`,
-    `fingerprint`). With a `folder`, the same call again resumes the run. A vectorised batch is by
-    default a fiftieth of the budget, from 4 to 100.
+    The options are all the keywords of `run`, such as `executor` and `callback`, and of
+    `Optimizer`, such as `noisy`, `seed` and `baseline`. With a `folder`, the same call again
+    resumes the run. A vectorised batch is by default a fiftieth of the budget, from 4 to 100.
 
     Raises:
         AllFailedError: If no evaluation succeeded.
@@ -198,7 +180,6 @@ def _optimize(
         # Large enough to be worth vectorising, and small enough to leave rounds to learn from.
         rounds_of = (_checks.optional_whole("budget", budget) or 10_000) // 50
         options["batch_size"] = min(max(rounds_of, 4), 100)
-    driving = ("executor", "workers", "vectorized", "callback", "progress", "retry_failed")
-    given = {name: options.pop(name) for name in driving if name in options}
-    with Optimizer(space, direction, budget=budget, **options) as optimizer:
-        return run(objective, optimizer, **given)
+    settings = {name: options.pop(name) for name in Settings.__annotations__ if name in options}
+    with Optimizer(space, direction, budget=budget, **settings) as optimizer:
+        return run(objective, optimizer, **options)

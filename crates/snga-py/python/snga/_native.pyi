@@ -1,5 +1,5 @@
 from os import PathLike
-from typing import Any, Literal, Self, TypeAlias, final
+from typing import Any, Self, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 _Choice: TypeAlias = bool | int | float | str | None
 _Clauses: TypeAlias = list[tuple[str, list[_Choice]]]
 _Integers: TypeAlias = NDArray[np.int64]
-_Baseline: TypeAlias = tuple[float | None, float | None, float | None, bool, list[str], str]
 _Path: TypeAlias = str | PathLike[str]
 _Parameters: TypeAlias = list[tuple[str, list[_Choice] | tuple[Any, Any, bool, Any]]]
 _Points: TypeAlias = tuple[_Integers, list[list[int | float | None]] | None]
@@ -15,8 +14,7 @@ _Batch: TypeAlias = tuple[_Integers, _Points]
 _Cells: TypeAlias = list[tuple[str, _Choice]]
 _Metrics: TypeAlias = list[tuple[str, float]]
 _Outcome: TypeAlias = float | _Metrics | str
-_Record: TypeAlias = tuple[int, float | None, str | None, str, float | None, _Metrics]
-_Records: TypeAlias = tuple[list[_Record], _Points]
+_Records: TypeAlias = tuple[list[dict[str, Any]], _Points]
 
 __all__ = [
     "MAX_CHOICES",
@@ -67,21 +65,16 @@ class Optimizer:
     evaluations: int
     failures: int
     space: Space
-    direction: Literal["maximize", "minimize"]
-    algorithm: Literal["auto", "asng", "wa-asng", "pbil"]
-    metric: str
-    subject_to: list[str]
-    seed: int
-    noisy: bool
-    batch_size: int
-    fingerprint: str
-    budget: int | None
-    target: float | None
-    patience: int | None
-    time_limit: float | None
     def __new__(
-        cls, space: Space, settings: dict[str, object], baseline: Point | None, folder: _Path | None
+        cls,
+        space: Space,
+        direction: str,
+        settings: dict[str, object],
+        baseline: Point | None,
+        folder: _Path | None,
     ) -> Self: ...
+    def get(self, name: str) -> Any: ...
+    def set(self, name: str, value: object) -> None: ...
     def ask(self, count: int | None) -> _Batch: ...
     def ask_hosted(
         self, planned: int | None, started: int, fixed: list[tuple[str, _Choice]]
@@ -89,9 +82,7 @@ class Optimizer:
     def pending(self) -> _Batch: ...
     def tell(self, ids: list[int], outcomes: list[_Outcome]) -> None: ...
     def tell_arrays(self, ids: _Integers, values: NDArray[np.float64]) -> None: ...
-    def recommend(
-        self,
-    ) -> tuple[_Points, float, float | None, int, _Metrics, bool, int, _Baseline | None] | None: ...
+    def recommend(self) -> dict[str, Any] | None: ...
     def enqueue(self, point: Point) -> None: ...
     def add_result(self, point: Point, outcome: _Outcome) -> int: ...
     def add_pending(self, point: Point) -> int: ...

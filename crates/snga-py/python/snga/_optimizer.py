@@ -4,7 +4,7 @@ import os
 import pathlib
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias, TypedDict, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from . import _checks, _native, _rows
 from ._checks import Score
 from ._history import History
 from ._notice import notice
-from ._records import Baseline, Batch, Model, Recommendation
+from ._records import Batch, Model, Recommendation
 from ._space import Parameters, Point, Space, State, as_space, restore
 
 Algorithm: TypeAlias = Literal["auto", "asng", "wa-asng", "pbil"]
@@ -24,6 +24,24 @@ def write_report(native: _native.Optimizer, path: Path) -> None:
     """The page is headed by the study's folder or, if it has none, by the name of the file."""
     file = pathlib.Path(path)
     file.write_bytes(native.report(file.stem.encode(errors="replace").decode()).encode())
+
+
+class Settings(TypedDict, total=False):
+    """The keywords of `Optimizer` that `minimize` and `maximize` pass on to it."""
+
+    metric: str
+    subject_to: Iterable[str]
+    baseline: Point | None
+    batch_size: int | None
+    noisy: bool
+    seed: int | None
+    algorithm: Algorithm
+    target: float | None
+    patience: int | None
+    time_limit: float | timedelta | None
+    max_initial_failures: int | None
+    folder: Path | None
+    fingerprint: str
 
 
 class Optimizer:
@@ -74,8 +92,8 @@ class Optimizer:
         fingerprint: str = "",
     ) -> None:
         space = as_space(space)
+        _checks.text("direction", direction)
         settings: dict[str, object] = dict(
-            direction=_checks.text("direction", direction),
             metric=_checks.text("metric", metric),
             subject_to=_checks.expressions("subject_to", subject_to),
             batch_size=_checks.optional_whole("batch_size", batch_size),
@@ -92,7 +110,7 @@ class Optimizer:
             fingerprint=_checks.text("fingerprint", fingerprint),
         )
         today = None if baseline is None else space._point(baseline)
-        self._native = _native.Optimizer(space._native, settings, today, folder)
+        self._native = _native.Optimizer(space._native, direction, settings, today, folder)
         self._space, self._folder = space, folder
 
     def ask(self, count: int | None = None) -> Batch:
@@ -123,22 +141,8 @@ class Optimizer:
 
     def recommend(self) -> Recommendation | None:
         """The best answer so far, or None before the first success."""
-        if (best := self._native.recommend()) is None:
-            return None
-        (x, numbers), value, error, count, metrics, feasible, failures, compared = best
-        baseline = None
-        if compared is not None:
-            new, old = map(self._space._params, x, numbers or (None, None))
-            changes = {name: (old.get(name), new.get(name)) for name in compared[4]}
-            baseline = Baseline(old, *compared[:4], changes, compared[5])
-        return Recommendation(
-            *(x[0], self._space, value, error, count),
-            _numbers=numbers[0] if numbers else None,
-            _metrics=metrics,
-            feasible=feasible,
-            failures=failures,
-            baseline=baseline,
-        )
+        fields = self._native.recommend()
+        return None if fields is None else Recommendation._of(fields, self._space)
 
     def enqueue(self, point: Point) -> None:
         """Has a point, a dict or a row of indices, tried first, unless it is already known.
@@ -271,78 +275,78 @@ class Optimizer:
     @property
     def direction(self) -> Direction:
         """Which scores are better."""
-        return self._native.direction
+        return cast(Direction, self._native.get("direction"))
 
     @property
     def metric(self) -> str:
         """The name of the measurement that is the score."""
-        return self._native.metric
+        return cast(str, self._native.get("metric"))
 
     @property
     def subject_to(self) -> list[str]:
         """The limits on what is measured."""
-        return self._native.subject_to
+        return cast(list[str], self._native.get("subject_to"))
 
     @property
     def algorithm(self) -> Algorithm:
         """The search's name."""
-        return self._native.algorithm
+        return cast(Algorithm, self._native.get("algorithm"))
 
     @property
     def seed(self) -> int:
         """The seed that was given or drawn."""
-        return self._native.seed
+        return cast(int, self._native.get("seed"))
 
     @property
     def noisy(self) -> bool:
         """Whether one point can get different scores."""
-        return self._native.noisy
+        return cast(bool, self._native.get("noisy"))
 
     @property
     def batch_size(self) -> int:
         """How many candidates `ask()` gives."""
-        return self._native.batch_size
+        return cast(int, self._native.get("batch_size"))
 
     @property
     def fingerprint(self) -> str:
         """The text that must match to resume."""
-        return self._native.fingerprint
+        return cast(str, self._native.get("fingerprint"))
 
     @property
     def budget(self) -> int | None:
         """The most evaluations to make in all. Raise it to go on with a finished run."""
-        return self._native.budget
+        return cast(int | None, self._native.get("budget"))
 
     @budget.setter
     def budget(self, budget: int | None) -> None:
-        self._native.budget = _checks.optional_whole("budget", budget)
+        self._native.set("budget", _checks.optional_whole("budget", budget))
 
     @property
     def target(self) -> float | None:
         """The score at which to stop. It can be changed."""
-        return self._native.target
+        return cast(float | None, self._native.get("target"))
 
     @target.setter
     def target(self, target: float | None) -> None:
-        self._native.target = None if target is None else _checks.real("target", target)
+        self._native.set("target", None if target is None else _checks.real("target", target))
 
     @property
     def patience(self) -> int | None:
         """How many results without a new best end the run. It can be changed."""
-        return self._native.patience
+        return cast(int | None, self._native.get("patience"))
 
     @patience.setter
     def patience(self, patience: int | None) -> None:
-        self._native.patience = _checks.optional_whole("patience", patience)
+        self._native.set("patience", _checks.optional_whole("patience", patience))
 
     @property
     def time_limit(self) -> float | None:
         """The seconds after which to stop. It can be changed."""
-        return self._native.time_limit
+        return cast(float | None, self._native.get("time_limit"))
 
     @time_limit.setter
     def time_limit(self, time_limit: float | timedelta | None) -> None:
-        self._native.time_limit = _checks.seconds("time_limit", time_limit)
+        self._native.set("time_limit", _checks.seconds("time_limit", time_limit))
 
     @property
     def _open(self) -> _native.Optimizer:

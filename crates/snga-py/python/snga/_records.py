@@ -16,6 +16,11 @@ from . import _native, _notebook
 from ._space import Indices, Numbers, Space
 
 
+def _only_row(points: "_native._Points") -> tuple[Indices, Numbers | None]:
+    x, numbers = points
+    return x[0], numbers[0] if numbers else None
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
     """Candidates to evaluate.
@@ -95,7 +100,7 @@ class Evaluation(_AtPoint):
     def _all(cls, records: "_native._Records", space: Space) -> list[Self]:
         rows, (x, numbers) = records
         return [
-            cls(indices, space, *row[:-1], _numbers=exact, _metrics=row[-1])
+            cls(indices, space, _numbers=exact, **row)
             for row, indices, exact in zip(rows, x, numbers or repeat(None), strict=False)
         ]
 
@@ -125,6 +130,13 @@ class Baseline:
     changes: dict[str, tuple[Any, Any]]
     _line: str = field(repr=False)
 
+    @classmethod
+    def _of(cls, fields: dict[str, Any], answer: dict[str, Any], space: Space) -> Self:
+        """Takes the extension's fields, and the parameters of the answer."""
+        params = space._params(*_only_row(fields.pop("point")))
+        changes = {name: (params.get(name), answer.get(name)) for name in fields.pop("changes")}
+        return cls(params, changes=changes, **fields)
+
     def __str__(self) -> str:
         return self._line
 
@@ -150,6 +162,14 @@ class Recommendation(_AtPoint):
     feasible: bool = True
     failures: int = 0
     baseline: Baseline | None = None
+
+    @classmethod
+    def _of(cls, fields: dict[str, Any], space: Space) -> Self:
+        """Takes the extension's fields, which have the names of this class's."""
+        x, numbers = _only_row(fields.pop("point"))
+        if fields["baseline"] is not None:
+            fields["baseline"] = Baseline._of(fields["baseline"], space._params(x, numbers), space)
+        return cls(x, space, _numbers=numbers, **fields)
 
     def _summary(self, *names: str) -> str:
         doubts = ("feasible",) * (not self.feasible) + ("failures",) * bool(self.failures)
