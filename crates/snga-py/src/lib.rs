@@ -11,6 +11,7 @@ mod run;
 mod settings;
 mod space;
 mod table;
+mod text;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
@@ -21,6 +22,7 @@ mod native {
         optimizer::Optimizer,
         run::Run,
         space::{Point, Space},
+        text::{Progress, rounded, with_error},
     };
 
     #[pymodule_export]

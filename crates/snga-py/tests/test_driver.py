@@ -147,6 +147,22 @@ def test_the_bar_is_drawn_only_when_wanted(capsys):
     assert f"best {best.value:g}" in last
 
 
+def test_the_bar_marks_a_best_that_is_outside_the_limits(capsys):
+    snga.minimize(lambda x: 1084701, BITS, 3, subject_to="value < 5", progress=True)
+    line = "3/3 evaluated, best 1084701 (outside the limits), 0 failed"
+    assert line in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("columns", [20, 60, 120])
+def test_a_line_that_will_be_drawn_over_fits_the_terminal(columns, capfd, monkeypatch):
+    monkeypatch.setattr(os, "get_terminal_size", lambda _: os.terminal_size((columns, 24)))
+    snga.maximize(lambda x: 1, BITS, 3, progress=True)
+    _, *lines, last = capfd.readouterr().err.split("\r")
+    assert max(map(len, lines)) < columns
+    assert "3/3 evaluated, best 1, 0 failed" in last
+    assert ("#" in last) == (columns == 120)
+
+
 def test_the_shortcuts_take_every_keyword_of_run_and_of_the_optimizer():
     def keywords(function):
         parameters = inspect.signature(function).parameters.values()

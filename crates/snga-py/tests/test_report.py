@@ -80,3 +80,15 @@ def test_the_summary_of_a_wide_space_is_short():
     html = snga.maximize(sum, snga.Space.bits(5000), 2)._repr_html_()
     assert "and 4980 more" in html
     assert len(html) < 5000
+
+
+def test_an_exact_value_is_quoted_in_full_wherever_it_is_shown(tmp_path):
+    sizes = {2: 1084701.0, 4: 1060102.0}
+    optimizer = snga.Optimizer({"a": [2, 4]}, "minimize", budget=9, baseline={"a": 2})
+    best = snga.run(lambda p: {"value": sizes[p["a"]]}, optimizer)
+    assert "best 1060102" in repr(optimizer)
+    shown = Parsed(best._repr_html_()).text
+    parts = "Best value: 1060102", "baseline's 1084701 by 24599", "value1060102"
+    assert [part for part in parts if part not in shown] == []
+    best.report(tmp_path / "page.html")
+    assert "<td>1084701</td><td>1060102</td>" in (tmp_path / "page.html").read_text("utf-8")

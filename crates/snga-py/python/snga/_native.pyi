@@ -23,14 +23,20 @@ __all__ = [
     "History",
     "Optimizer",
     "Point",
+    "Progress",
     "Rows",
     "Run",
     "Space",
+    "rounded",
+    "with_error",
 ]
 
 MAX_CHOICES: int
 MAX_VARIABLES: int
 VERSION: str
+
+def rounded(value: float) -> str: ...
+def with_error(value: float, error: float | None) -> str: ...
 
 @final
 class Point: ...
@@ -113,6 +119,11 @@ class History:
     def columns(self) -> list[tuple[str, int | tuple[str | None, list[Any]]]]: ...
     def values(self) -> NDArray[np.float64]: ...
     def points(self) -> _Points: ...
+
+@final
+class Progress:
+    def __new__(cls, optimizer: Optimizer) -> Self: ...
+    def line(self, seconds: float, is_last: bool) -> str: ...
 
 @final
 class Rows:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from itertools import islice
 
+from ._native import rounded
+
 _MOST_ROWS = 20
 _LONGEST = 200
 # Notebooks would typeset whatever lies between two dollar signs.
@@ -24,7 +26,7 @@ def table(lines: Iterable[str], groups: Mapping[str, Mapping[str, object]]) -> s
     for title, values in groups.items():
         rows += [_cell("th", title, 2)] if values else []
         for name, value in islice(values.items(), _MOST_ROWS):
-            shown = f"{value:.6g}" if isinstance(value, float) else repr(value)
+            shown = rounded(value) if isinstance(value, float) else repr(value)
             rows.append(_cell("td", name) + _cell("td", shown))
         if len(values) > _MOST_ROWS:
             rows.append(_cell("td", f"and {len(values) - _MOST_ROWS} more", 2))

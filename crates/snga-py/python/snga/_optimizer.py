@@ -369,7 +369,7 @@ class Optimizer:
 
     def __repr__(self) -> str:
         spent = f"{self.evaluations}" + ("" if self.budget is None else f" of {self.budget}")
-        best = f", best {found.value:g}" if (found := self.recommend()) else ""
+        best = f", best {_native.rounded(found.value)}" if (found := self.recommend()) else ""
         stopped = f", stopped by {reason}" if (reason := self.stop_reason) else ""
         state = f"{spent} evaluations{best}{stopped}"
         return f"<snga.Optimizer {self.algorithm}, {self.direction}: {state}>"

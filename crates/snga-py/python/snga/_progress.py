@@ -1,9 +1,10 @@
 """A one-line progress bar on standard error."""
 
+import os
 import sys
 import time
-from datetime import timedelta
 
+from . import _native
 from ._optimizer import Optimizer
 
 _WIDTH = 20
@@ -15,12 +16,21 @@ def is_watched() -> bool:
     return sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
 
 
+def _room() -> int:
+    """How long a line may be. One that wraps around on a terminal cannot be drawn over."""
+    try:
+        columns = os.get_terminal_size(sys.stderr.fileno()).columns
+    except (AttributeError, OSError, ValueError):
+        columns = 0
+    return columns - 1 if columns else sys.maxsize
+
+
 class Bar:
     """Shows the count, the time left, the best score and the failures."""
 
     def __init__(self, optimizer: Optimizer) -> None:
         self._optimizer = optimizer
-        self._first = optimizer.evaluations
+        self._words = _native.Progress(optimizer._native)
         self._started = time.monotonic()
         self._length = 0
         self._draw()
@@ -32,22 +42,15 @@ class Bar:
 
     def finish(self) -> None:
         """Leaves the final state on a line of its own."""
-        self._draw(end="\n")
+        self._draw(is_last=True)
 
-    def _draw(self, end: str = "") -> None:
+    def _draw(self, is_last: bool = False) -> None:
         self._drawn = time.monotonic()
-        optimizer, elapsed = self._optimizer, self._drawn - self._started
-        done, budget = optimizer.evaluations, optimizer.budget
-        parts = [f"{done} evaluations", str(timedelta(seconds=round(elapsed)))]
-        if budget:
-            parts[0] = f"[{'#' * min(_WIDTH * done // budget, _WIDTH):{_WIDTH}}] {done}/{budget}"
-            if self._first < done < budget and not end:
-                left = elapsed * (budget - done) / (done - self._first)
-                parts[1] = f"{timedelta(seconds=round(min(left, 1e12)))} left"
-        if best := optimizer.recommend():
-            parts.append(f"best {best.value:.6g}")
-        if optimizer.failures:
-            parts.append(f"{optimizer.failures} failed")
-        line = ", ".join(parts).ljust(self._length)
+        line, room = self._words.line(self._drawn - self._started, is_last), _room()
+        if budget := self._optimizer.budget:
+            filled = min(_WIDTH * self._optimizer.evaluations // budget, _WIDTH)
+            with_bar = f"[{'#' * filled:{_WIDTH}}] {line}"
+            line = with_bar if len(with_bar) <= room else line
+        line = (line if is_last else line[:room]).ljust(self._length)
         self._length = len(line)
-        print(f"\r{line}", end=end, file=sys.stderr, flush=True)
+        print(f"\r{line}", end="\n" if is_last else "", file=sys.stderr, flush=True)

@@ -179,9 +179,9 @@ class Recommendation(_AtPoint):
         return self._summary()
 
     def _html(self, name: str, *remarks: str) -> str:
-        heading = f"{name}: {self.value:.6g}"
+        heading = f"{name}: {_native.with_error(self.value, self.standard_error)}"
         if self.standard_error is not None:
-            heading += f" ± {self.standard_error:.2g}, the mean of {self.count} measurements"
+            heading += f", the mean of {self.count} measurements"
         lines = [heading, *remarks]
         if not self.feasible:
             lines.append("Nothing met the limits, and this is the nearest miss.")
