@@ -1,6 +1,6 @@
-"""Programs written against the first release still run, and what they stored still opens.
+"""Programs written against a release still run, and what they stored still opens.
 
-`data/v1/write.py` made the samples with that release.
+Each folder in `data` has the samples of one release, and the `write.py` that made them.
 """
 
 import dataclasses
@@ -22,8 +22,10 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 import snga
 
 DATA = Path(__file__).parent / "data" / "v1"
-API = json.loads((DATA / "api.json").read_text())
 EXPECTED = json.loads((DATA / "expected.json").read_text())
+SECOND = DATA.with_name("v2")
+SECOND_EXPECTED = json.loads((SECOND / "expected.json").read_text())
+API = {folder.name: json.loads((folder / "api.json").read_text()) for folder in (DATA, SECOND)}
 
 
 def breaks(released, function):
@@ -64,9 +66,9 @@ def test_only_additions_pass_for_compatible(function, expected):
     assert breaks(released, function) == expected
 
 
-@pytest.mark.parametrize("name", API)
-def test_a_released_name_is_still_what_it_was(name):
-    thing, released = operator.attrgetter(name)(snga), API[name]
+@pytest.mark.parametrize(("release", "name"), [(v, name) for v in API for name in API[v]])
+def test_a_released_name_is_still_what_it_was(release, name):
+    thing, released = operator.attrgetter(name)(snga), API[release][name]
     assert "." in name or name in snga.__all__
     if "parameters" in released:
         assert breaks(released["parameters"], thing) == []
@@ -92,8 +94,8 @@ def test_the_shortcuts_take_every_released_option(search, tmp_path):
     assert (len(result.history), result.stop_reason) == (6, "budget")
 
 
-def unpickle(name):
-    return pickle.loads((DATA / f"{name}.pickle").read_bytes())
+def unpickle(name, folder=DATA):
+    return pickle.loads((folder / f"{name}.pickle").read_bytes())
 
 
 def same(read, expected):
@@ -113,9 +115,11 @@ def objective(params):
     return None if params["n"] == 3 else params["n"] + params["a"] / 2 + params.get("depth", 0) / 8
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in DATA.glob("*.pickle")))
-def test_an_old_pickle_has_all_of_todays_attributes_and_pickles_again(name):
-    old = unpickle(name)
+@pytest.mark.parametrize(
+    "path", sorted(DATA.parent.glob("*/*.pickle")), ids=lambda p: f"{p.parent.name}-{p.stem}"
+)
+def test_an_old_pickle_has_all_of_todays_attributes_and_pickles_again(path):
+    old = unpickle(path.stem, path.parent)
     for thing in old, pickle.loads(pickle.dumps(old)):
         assert type(thing).__name__ in repr(thing)
         fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else []
@@ -187,3 +191,51 @@ def test_the_program_resumes_its_old_folder(tmp_path):
     history = snga.Optimizer.load(tmp_path / "study.snga").history
     assert same(results(history[:8]), EXPECTED["program"])
     assert len({tuple(x) for x in history.x}) == len(history) == 12
+
+
+def measured_results(history):
+    return [(e.id, e.params, e.value, e.failure, e.origin, e.metrics, e.seconds) for e in history]
+
+
+def compared_answer(best):
+    own = best.params, best.value, best.standard_error, best.count, best.metrics, best.feasible
+    return *own, dataclasses.asdict(best.baseline)
+
+
+def test_a_pickled_optimizer_with_ranges_limits_and_a_baseline_is_whole_and_goes_on():
+    optimizer = unpickle("optimizer", SECOND)
+    assert optimizer.space == unpickle("space", SECOND)
+    assert (optimizer.subject_to, optimizer.patience) == (["size <= 70"], 90)
+    assert same(measured_results(optimizer.history), SECOND_EXPECTED["optimizer"])
+    assert same(optimizer.recommend().params, SECOND_EXPECTED["recommendation"][0])
+    for batch in optimizer.pending, unpickle("batch", SECOND):
+        assert same((batch.ids.tolist(), batch.params), SECOND_EXPECTED["batch"])
+    best = snga.run(lambda p: {"loss": -1, "size": 1}, optimizer)
+    assert (optimizer.evaluations, best.value) == (40, -1)
+
+
+def test_a_pickled_history_keeps_a_result_that_was_later_withdrawn():
+    history = unpickle("history", SECOND)
+    assert same(measured_results(history), SECOND_EXPECTED["history"])
+    assert history.to_pandas()["id"].tolist() == list(range(16))
+
+
+def test_a_pickled_answer_keeps_its_measurements_and_its_baseline():
+    best = unpickle("recommendation", SECOND)
+    assert same(compared_answer(best), SECOND_EXPECTED["recommendation"])
+
+
+@pytest.mark.parametrize("name", ["result", "noisy-result", "error"])
+def test_a_pickled_result_with_a_baseline_is_whole(name):
+    result = unpickle(name, SECOND).result if name == "error" else unpickle(name, SECOND)
+    read = compared_answer(result), measured_results(result.history), result.stop_reason
+    assert same(read, SECOND_EXPECTED[name])
+
+
+def test_a_pickled_sampler_with_a_baseline_goes_on_with_its_study(tmp_path):
+    sampler, journal = unpickle("sampler", SECOND), shutil.copy(SECOND / "optuna.jsonl", tmp_path)
+    storage = JournalStorage(JournalFileBackend(str(journal)))
+    study = optuna.load_study(study_name="old", storage=storage, sampler=sampler)
+    assert sampler.recommend(study) == SECOND_EXPECTED["sampler"]
+    study.optimize(lambda t: t.suggest_float("a", 0, 1) + t.suggest_int("b", 0, 5), 8)
+    assert (len(study.trials), sampler.compare(study).value) == (16, 3.5)
