@@ -5,7 +5,6 @@
 //! better points, and hands over to the model when it stalls. With a budget only the end counts:
 //! the model goes first, to find a good region, and the walk takes over by degrees.
 
-use crate::Idea;
 use crate::source::Run;
 
 /// The walk's share with no budget, while it improves and while it does not.
@@ -84,8 +83,4 @@ pub(crate) fn surrogate_share<S>(run: &Run<S>) -> f64 {
     let horizon = (soon * budget).sqrt().max(LEAST_HORIZON.max(risk) * budget);
     let most = 2.0 * run.remaining.map_or(1.0 - risk, |_| 1.0);
     (most - horizon / reach(run)).clamp(0.0, 1.0)
-}
-
-pub(crate) fn is_surrogates_alone<S>(run: &Run<S>) -> bool {
-    run.settings.uses(Idea::Surrogate) && surrogate_share(run) >= 1.0
 }

@@ -11,9 +11,9 @@ use snga_core::Error;
 
 use self::climb::{Climb, Step};
 use self::shape::Shape;
-use crate::moves::{another_choice, moves_between, repair};
+use crate::moves::{another_choice, repair};
 use crate::source::{Author, Claim, Observation, Run, Scored, Source, copy};
-use crate::{Idea, RawDomain, RawPoint, Score, schedule};
+use crate::{Idea, RawDomain, RawPoint, Score};
 
 /// The share in a space of ranges alone, while a climb raises the best score and while none does.
 const SHARES: [f64; 2] = [0.8, 0.4];
@@ -142,16 +142,9 @@ impl<S: Score> Source<S> for Steps<S> {
         result: &Observation<S>,
         author: Author<&Trial<S>>,
     ) -> Result<bool, Error> {
-        let adopted;
         let trial = match author {
             Author::Me(trial) => Some(trial),
-            Author::Sibling => None,
-            // So early, it would have come from the surrogate, and says nothing of a step's size.
-            Author::Outside if schedule::is_surrogates_alone(run) => None,
-            Author::Outside => {
-                adopted = self.recognise(run, result.point);
-                adopted.as_ref()
-            }
+            Author::Sibling | Author::Outside => None,
         };
         let is_best = result.score > run.best.as_ref().map(|best| &best.score);
         if trial.is_some() {
@@ -188,29 +181,11 @@ impl<S: Score> Source<S> for Steps<S> {
             _ => {}
         }
         self.count_steps(run, usize::from(step.is_some()));
-        // With lists alone, each step is also a move, which the walk must be free to adopt.
-        Ok(trial.is_some() && self.ranges > 0)
+        Ok(false)
     }
 }
 
 impl<S: Score> Steps<S> {
-    /// The trial that would have given `point`, if there is one.
-    fn recognise(&mut self, run: &Run<S>, point: &RawPoint) -> Option<Trial<S>> {
-        let climb = self.climb.as_mut()?;
-        let distances = climb.distances(&run.axes, point);
-        let moved = run
-            .axes
-            .iter()
-            .filter(|axis| point.x[axis.variable] != climb.centre.point.x[axis.variable]);
-        if moves_between(&climb.centre.point.x, &point.x).len() > moved.count() {
-            return None;
-        }
-        Some(Trial {
-            climb: self.climbs,
-            step: Some((climb.recognise(distances)?, climb.centre.score.clone())),
-        })
-    }
-
     /// Once in each period, ends a climb that has stopped rising, or that will not reach the best.
     fn count_steps(&mut self, run: &Run<S>, steps: usize) {
         self.review.1 += steps;

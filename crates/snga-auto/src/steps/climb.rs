@@ -1,6 +1,6 @@
 //! One climb: a centre, and the sizes of the steps from it.
 
-use snga_core::Random;
+use snga_core::{Random, vector};
 use snga_surrogate::{Axis, units};
 
 use super::shape::{LONGEST, Shape, root_mean_square};
@@ -14,14 +14,13 @@ const SINGLE_SIZES: [f64; 2] = [1e-18, 0.5];
 const SKIP_FACTOR: f64 = 1.1;
 /// The bounds of the share of single steps. Joint ones must go on learning their shape.
 const SINGLE_SHARES: [f64; 2] = [0.12, 0.75];
-/// When another source finds a better point, steps become at least this part of the way to it.
-const JUMP_PART: f64 = 0.2;
+/// When a better point is found in another way, steps become at least the first of these times as
+/// long as the way to it, and at most the second.
+const JUMP_FACTORS: [f64; 2] = [0.2, 4.0];
 /// How far a change of choices is taken to have moved the best numbers.
 const CHOICE_DISTANCE: f64 = 0.05;
 /// A step that does worse than the centre did this many rises ago is avoided.
 const ANCESTORS: usize = 5;
-/// An outside result passes for a step if it is less than this many times as long as one.
-const MAX_RATIO: f64 = 6.0;
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -129,33 +128,6 @@ impl<S: Score> Climb<S> {
         Step::Joint(distances)
     }
 
-    /// The step that would have gone these distances, if the sizes allow one. They follow it.
-    pub fn recognise(&mut self, distances: Vec<f64>) -> Option<Step> {
-        // A stray point's large gain would favour its kind long after, so only the last counts.
-        self.gains = [0.0; 2];
-        let mut moved = (distances.iter().enumerate()).filter(|(_, distance)| **distance != 0.0);
-        match (moved.next()?, moved.next()) {
-            ((axis, &distance), None) => {
-                let stride = &mut self.strides[axis];
-                let is_near = distance.abs() < MAX_RATIO * stride.abs();
-                is_near.then(|| {
-                    *stride = -distance;
-                    Step::Single(axis, distance)
-                })
-            }
-            _ => {
-                let ratio = self.shape.size_of(&distances) / self.shape.size();
-                (ratio < MAX_RATIO).then(|| {
-                    // Avoiding steps that were drawn from another shape would only thin this one.
-                    self.ancestors.clear();
-                    self.shape
-                        .set_size(self.shape.size() * libm::pow(ratio, 0.2));
-                    self.joint(distances, 1.0)
-                })
-            }
-        }
-    }
-
     /// Learns from a step that left a centre with the score `origin`. `crowd` steps are out at once.
     pub fn learn(&mut self, step: &Step, origin: &S, units: &[f64], score: Option<&S>, crowd: f64) {
         let is_success = score.is_some_and(|score| score > origin);
@@ -211,7 +183,8 @@ impl<S: Score> Climb<S> {
         self.centre.set(point, score);
     }
 
-    /// Moves the centre to a point that was found in another way.
+    /// Moves the centre to a point that was found in another way, and suits the steps to the way
+    /// there. So they are about right when they take over from the surrogate or an earlier search.
     pub fn jump(&mut self, axes: &[Axis], point: &RawPoint, score: &S) {
         let mut distances = self.distances(axes, point);
         if distances.iter().all(|&distance| distance == 0.0) {
@@ -222,14 +195,15 @@ impl<S: Score> Climb<S> {
             let step: Vec<f64> = distances.iter().map(|distance| distance / size).collect();
             self.shape.favour(&step);
         }
+        let [least, most] = JUMP_FACTORS;
+        let longest = most * vector::largest_magnitude(&distances);
         for (stride, distance) in self.strides.iter_mut().zip(&distances) {
-            *stride = stride
-                .abs()
-                .max(JUMP_PART * distance.abs())
-                .copysign(*stride);
+            let length = stride.abs().clamp(least * distance.abs(), longest);
+            *stride = length.copysign(*stride);
         }
-        let size = JUMP_PART * root_mean_square(&distances);
-        self.shape.set_size(self.shape.size().max(size));
+        let shortest = least * root_mean_square(&distances);
+        let size = self.shape.size().clamp(shortest, longest);
+        self.shape.set_size(size);
         self.helpful.clear();
         self.centre.set(point, score);
     }
