@@ -4,7 +4,8 @@ use snga::{Direction, Optimizer, Point, Space};
 use snga_auto::Idea;
 use snga_core::Random;
 
-use crate::{Protocol, mixed, problems};
+use crate::cases::Protocol;
+use crate::{mixed, problems};
 
 /// Below this, a loss is as good as 0.
 const SOLVED: f64 = 1e-9;
@@ -70,14 +71,27 @@ fn search(
     if let Some(idea) = without {
         builder = builder.without(idea);
     }
-    let (mut optimizer, mut random) = (builder.build().unwrap(), Random::new(seed, 10));
-    while optimizer.evaluations() < protocol.evaluations && optimizer.stop_reason().is_none() {
-        for candidate in optimizer.ask().unwrap() {
-            // Twelve uniform numbers sum to nearly a Gaussian of variance 1.
-            let error: f64 = (0..12).map(|_| random.uniform() - 0.5).sum();
-            let value = score(&candidate.point) + noise * error;
-            optimizer.tell(candidate.id, value).unwrap();
+    let mut random = Random::new(seed, 10);
+    let mut advance = |optimizer: &mut Optimizer, evaluations: u64| {
+        while optimizer.evaluations() < evaluations && optimizer.stop_reason().is_none() {
+            for candidate in optimizer.ask().unwrap() {
+                // Twelve uniform numbers sum to nearly a Gaussian of variance 1.
+                let error: f64 = (0..12).map(|_| random.uniform() - 0.5).sum();
+                let value = score(&candidate.point) + noise * error;
+                optimizer.tell(candidate.id, value).unwrap();
+            }
+        }
+    };
+    let mut optimizer = builder.clone().build().unwrap();
+    if protocol.is_rebuilt {
+        let mut first = builder.seed(!seed).build().unwrap();
+        advance(&mut first, protocol.evaluations / 2);
+        for result in first.history() {
+            optimizer.add_result(&result.point, result.outcome).unwrap();
         }
     }
+    let evaluations = protocol.evaluations - optimizer.history().len() as u64;
+    let end = optimizer.evaluations() + evaluations;
+    advance(&mut optimizer, end);
     score(&optimizer.recommend().unwrap().point)
 }

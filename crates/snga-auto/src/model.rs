@@ -145,7 +145,7 @@ impl<S: Score> Model<S> {
 
     /// Learns from the results in hand.
     fn update(&mut self, run: &mut Run<S>) -> Result<(), Error> {
-        if self.is_following() && run.settings.noisy {
+        if self.is_following() && run.settings.noisy && run.settings.uses(Idea::CatchUp) {
             run.distribution.catch_up(&self.samples, &run.settings)?;
         }
         let remaining = run

@@ -25,6 +25,8 @@ pub enum Idea {
     Steps,
     Surrogate,
     Excursions,
+    CatchUp,
+    Recognition,
 }
 
 impl Settings {

@@ -104,12 +104,12 @@ impl<S: Score> Source<S> for Walker<S> {
                 walk.close(trial);
                 Some(trial)
             }
-            Author::Sibling => None,
-            Author::Outside => {
+            Author::Outside if run.settings.uses(Idea::Recognition) => {
                 let anchor = self.anchor.get_or_insert_with(|| walk.centre.clone());
                 adopted = recognise(walk, anchor, run, point);
                 adopted.as_ref()
             }
+            Author::Outside | Author::Sibling => None,
         };
         walk.observe(&run.slots, trial, point, score);
         Ok(trial.is_some())
