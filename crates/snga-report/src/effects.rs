@@ -78,7 +78,9 @@ impl Effects {
     pub fn of(study: &Optimizer) -> snga::Result<Self> {
         let mut table = Table::read(study)?;
         let read = table.rows();
-        let model = choose(&mut table);
+        let varies = table.scores.iter().any(|&score| score != 0.0);
+        let sum = varies.then(|| fit_without_accidents(&mut table));
+        let model = sum.and_then(|sum| choose(&table, sum));
         let clear = model.map(|model| measure(&table, &*model));
         Ok(Self {
             clear: clear.unwrap_or_default(),
@@ -90,11 +92,7 @@ impl Effects {
 }
 
 /// The model that predicts best, if any parameter has an effect.
-fn choose(table: &mut Table) -> Option<Box<dyn Model>> {
-    if table.scores.iter().all(|&score| score == 0.0) {
-        return None;
-    }
-    let sum = fit_without_accidents(table);
+fn choose(table: &Table, sum: Sum) -> Option<Box<dyn Model + '_>> {
     if !sum.is_exact()
         && let Some(exact) = Surrogate::through_all(table)
     {

@@ -66,6 +66,17 @@ impl Encoding {
         Self::new(space.choice_counts(), &Axis::all(space))
     }
 
+    /// The encoding of only some variables of a space. One with a single value has a coordinate
+    /// too, which tells whether it is active.
+    pub fn of_some(space: &Space, variables: impl Iterator<Item = usize>) -> Self {
+        let (mut counts, mut axes) = (vec![1; space.dimension()], Axis::all(space));
+        for variable in variables {
+            counts[variable] = space.choice_counts()[variable].max(2);
+        }
+        axes.retain(|axis| counts[axis.variable] > 1);
+        Self::new(&counts, &axes)
+    }
+
     /// The encoding of variables with these numbers of choices, of which `axes` have an order.
     pub fn new(choice_counts: &[u16], axes: &[Axis]) -> Self {
         let choice = |variable: usize| Feature::Choice {

@@ -1,10 +1,10 @@
 //! The scores as a Gaussian process, over the parameters that help it to predict unseen results.
 
 use snga_surrogate::stepwise::mean;
-use snga_surrogate::{AxisKind, Kernel, Process};
+use snga_surrogate::{Encoding, Kernel, Process};
 
 use super::Model;
-use super::table::{Column, INACTIVE, Table, Values};
+use super::table::{Column, Table, Values};
 
 const MAX_ROWS: usize = 300;
 const MAX_COLUMNS: usize = 32;
@@ -17,47 +17,10 @@ const MOST_ERROR: f64 = 0.6;
 /// the last few results of a search is too small to matter here.
 const SUREST: f64 = 1e-4;
 
-/// A coordinate of the process.
-struct Coordinate {
-    /// A place among the model's columns.
-    input: usize,
-    axis: AxisKind,
-    /// What a cell stands for, in a list of numbers.
-    places: Option<Vec<f64>>,
-}
-
-fn coordinates(table: &Table, columns: &[usize]) -> Vec<Coordinate> {
-    let own = |(input, &column): (usize, &usize)| {
-        let axes = match &table.columns[column].values {
-            Values::Span { .. } => vec![(AxisKind::Number, None)],
-            Values::Levels { places: None, .. } => vec![(AxisKind::Choice, None)],
-            Values::Levels { places, .. } => {
-                vec![(AxisKind::Rank, places.clone()), (AxisKind::Label, None)]
-            }
-        };
-        (axes.into_iter()).map(move |(axis, places)| Coordinate {
-            input,
-            axis,
-            places,
-        })
-    };
-    columns.iter().enumerate().flat_map(own).collect()
-}
-
-/// Turns points of `width` cells into the process's own.
-fn locate(coordinates: &[Coordinate], width: usize, points: &[f64]) -> Vec<f64> {
-    let located = points.chunks(width).flat_map(|point| {
-        (coordinates.iter()).map(|own| match (&own.places, point[own.input]) {
-            (Some(places), cell) if cell != INACTIVE => places[cell as usize],
-            (_, cell) => cell,
-        })
-    });
-    located.collect()
-}
-
-pub struct Surrogate {
+pub struct Surrogate<'a> {
+    table: &'a Table,
     columns: Vec<usize>,
-    coordinates: Vec<Coordinate>,
+    encoding: Encoding,
     process: Process,
     unexplained: f64,
     /// The rows that it was fitted to.
@@ -68,9 +31,9 @@ pub struct Surrogate {
     merit: f64,
 }
 
-impl Surrogate {
+impl<'a> Surrogate<'a> {
     /// Where the results are the whole function, nothing is chance, and it passes through them.
-    pub fn through_all(table: &Table) -> Option<Self> {
+    pub fn through_all(table: &'a Table) -> Option<Self> {
         let columns = varied(table);
         let fits = table.rows() <= MAX_ROWS && (1..=MAX_COLUMNS).contains(&columns.len());
         (table.is_complete && fits).then(|| {
@@ -82,7 +45,7 @@ impl Surrogate {
 
     /// Starts from all columns, if they are few enough, or from those that are `known` to matter.
     /// There is none unless it predicts much better than the mean.
-    pub fn fit(table: &Table, known: &[usize]) -> Option<Self> {
+    pub fn fit(table: &'a Table, known: &[usize]) -> Option<Self> {
         let mut starts = vec![varied(table), known.to_vec()];
         starts.dedup();
         starts.retain(|columns| (1..=MAX_COLUMNS).contains(&columns.len()));
@@ -91,14 +54,14 @@ impl Surrogate {
         let mut fits: Vec<_> = starts.into_iter().map(fit).collect();
 
         let mut best = fits.remove(0);
-        let mut ranked = best.ranked(table);
+        let mut ranked = best.ranked();
         let mut step = ranked.len() / 2;
         while step > 0 {
             let mut columns = ranked[..ranked.len() - step].to_vec();
             columns.sort_unstable();
             let fewer = fit(columns);
             if fewer.merit >= best.merit {
-                (ranked, best) = (fewer.ranked(table), fewer);
+                (ranked, best) = (fewer.ranked(), fewer);
                 step = step.min(ranked.len() / 2);
             } else {
                 step /= 2;
@@ -116,12 +79,12 @@ impl Surrogate {
         (is_better && best.error < MOST_ERROR * variance).then_some(best)
     }
 
-    fn over(table: &Table, rows: &[usize], columns: Vec<usize>, is_exact: bool) -> Self {
-        let coordinates = coordinates(table, &columns);
-        let points = locate(&coordinates, columns.len(), &cells(table, rows, &columns));
+    fn over(table: &'a Table, rows: &[usize], columns: Vec<usize>, is_exact: bool) -> Self {
+        let variables = columns.iter().map(|&column| table.columns[column].variable);
+        let encoding = Encoding::of_some(&table.space, variables);
+        let points = table.encode(&encoding, &columns, &cells(table, rows, &columns));
         let scores: Vec<_> = rows.iter().map(|&row| table.scores[row]).collect();
-        let axes: Vec<_> = coordinates.iter().map(|own| own.axis).collect();
-        let mut kernel = Kernel::new(&axes).exact(is_exact);
+        let mut kernel = encoding.kernel().exact(is_exact);
         if !is_exact {
             kernel.fit(&points, &scores, FIT_STEPS);
         }
@@ -129,8 +92,9 @@ impl Surrogate {
         let process = Process::new(&kernel, &points, &scores);
         Self {
             merit: density - price(table) * columns.len() as f64,
+            table,
             columns,
-            coordinates,
+            encoding,
             unexplained: process.noise() * process.noise(),
             process,
             rows: rows.to_vec(),
@@ -139,9 +103,10 @@ impl Surrogate {
     }
 
     /// Its columns, by how much it changes when one is taken from another row; the most first.
-    fn ranked(&self, table: &Table) -> Vec<usize> {
-        let (points, width) = (cells(table, &self.rows, &self.columns), self.columns.len());
-        let (usual, count) = (self.predict(&points), self.rows.len());
+    fn ranked(&self) -> Vec<usize> {
+        let (width, count) = (self.columns.len(), self.rows.len());
+        let points = cells(self.table, &self.rows, &self.columns);
+        let usual = self.predict(&points);
         let change = |input: usize| {
             let mut moved = points.clone();
             for row in 0..count {
@@ -157,18 +122,19 @@ impl Surrogate {
     }
 }
 
-impl Model for Surrogate {
+impl Model for Surrogate<'_> {
     fn columns(&self) -> &[usize] {
         &self.columns
     }
 
     fn predict(&self, points: &[f64]) -> Vec<f64> {
-        (self.process).means(&locate(&self.coordinates, self.columns.len(), points))
+        let coordinates = self.table.encode(&self.encoding, &self.columns, points);
+        self.process.means(&coordinates)
     }
 
     fn cost(&self) -> usize {
         // Its arithmetic is done in lanes.
-        self.rows.len() * (self.coordinates.len() + 20) / 8
+        self.rows.len() * (self.encoding.dimension() + 20) / 8
     }
 
     fn unexplained(&self) -> f64 {

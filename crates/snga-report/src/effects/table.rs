@@ -2,6 +2,7 @@
 
 use snga::{Error, Evaluation, Optimizer, Parameter, Range, Result, Space};
 use snga_space::RawPoint;
+use snga_surrogate::Encoding;
 
 use super::terms;
 use crate::points;
@@ -126,8 +127,12 @@ impl Column {
         self.cells.iter().any(|&cell| cell != self.cells[0])
     }
 
-    /// Gives a point the value of a cell.
+    /// Gives a point the value of a cell, or marks the parameter as inactive in it.
     pub fn write(&self, space: &Space, point: &mut RawPoint, cell: f64) {
+        if cell == INACTIVE {
+            point.x[self.variable] = snga_categorical::INACTIVE;
+            return;
+        }
         let code = self.values.code(cell);
         match space.ranges().binary_search(&self.variable) {
             Ok(range) => space.set_code(point, range, code),
@@ -180,6 +185,22 @@ impl Table {
     pub fn position(&self, variable: usize) -> Option<usize> {
         let found = (self.columns).binary_search_by_key(&variable, |column| column.variable);
         found.ok()
+    }
+
+    /// The coordinates of some points, each of which is a cell for each of the `columns`.
+    pub fn encode(&self, encoding: &Encoding, columns: &[usize], points: &[f64]) -> Vec<f64> {
+        let mut point = RawPoint {
+            x: vec![0; self.space.dimension()],
+            numbers: vec![0; self.space.ranges().len()],
+        };
+        let mut coordinates = Vec::new();
+        for cells in points.chunks(columns.len()) {
+            for (&column, &cell) in columns.iter().zip(cells) {
+                self.columns[column].write(&self.space, &mut point, cell);
+            }
+            encoding.encode(&point, &mut coordinates);
+        }
+        coordinates
     }
 
     /// The rows whose scores lie beyond the furthest [`JUMP`].
