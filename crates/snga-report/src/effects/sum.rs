@@ -14,8 +14,6 @@ const MAX_TERMS: usize = 640;
 const MAX_ROUNDS: usize = 8;
 /// How many poor terms are added in the hope of good ones.
 const PATIENCE: usize = 15;
-/// With no more columns than this, all get their finer shapes.
-const FEW_COLUMNS: usize = 20;
 /// With fewer results, a product that fits is as likely to stand in for a plain term.
 const ROWS_FOR_PRODUCTS: usize = 16;
 /// The χ² by which the terms together must pass their thresholds.
@@ -40,21 +38,14 @@ pub struct Sum {
 impl Sum {
     pub fn fit(table: &Table) -> Self {
         let mut selection = Selection::new(table);
-        let coarse = terms::coarse(table);
-        selection.offer(coarse.clone());
-        let mut is_refined = vec![false; table.columns.len()];
+        let singles = terms::singles(table);
+        selection.offer(singles.clone());
         for round in 0..MAX_ROUNDS {
-            let (before, used) = (selection.fit.misfit(), selection.columns());
-            for (column, is_refined) in is_refined.iter_mut().enumerate() {
-                let is_due = table.columns.len() <= FEW_COLUMNS
-                    || (used.len() <= 2 * FEW_COLUMNS && used.contains(&column));
-                if is_due && !std::mem::replace(is_refined, true) {
-                    selection.offer(terms::fine(table, column, coarse.len()));
-                }
-            }
+            let before = selection.fit.misfit();
             if round > 0 && table.rows() >= ROWS_FOR_PRODUCTS {
                 let chosen: Vec<_> = selection.chosen().collect();
-                let products = terms::products(table, &coarse, &chosen, &selection.fit.residuals());
+                let products =
+                    terms::products(table, &singles, &chosen, &selection.fit.residuals());
                 selection.offer(products);
             }
             selection.grow();

@@ -251,7 +251,7 @@ fn thinned(study: &Optimizer) -> Result<Vec<Evaluation>> {
     for &variable in study.space().ranges() {
         if (study.space().parameters()[variable].range()).is_some_and(|range| !is_short(range)) {
             terms -= terms::most_for_choices(study.space().choice_counts()[variable]);
-            terms += terms::COARSE;
+            terms += terms::FOR_RANGE;
         }
     }
     let most = (MAX_CELLS / terms).min(MAX_ROWS);

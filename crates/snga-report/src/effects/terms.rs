@@ -8,8 +8,8 @@ use super::table::{Column, INACTIVE, Table, Values};
 
 /// The most choices of one parameter that get a term.
 const MAX_CHOICES: usize = 200;
-/// The number of terms that a long range has from the start.
-pub const COARSE: usize = 5;
+/// The number of terms of a long range alone.
+pub const FOR_RANGE: usize = 5;
 const MAX_FACTORS: usize = 4;
 /// The most multiplications in one search for products, and the fewest rows worth searching.
 const SEARCH_WORK: usize = 400_000_000;
@@ -17,7 +17,7 @@ const SEARCH_ROWS: usize = 150;
 /// How many products one search brings.
 const FOUND: usize = 40;
 
-/// The most terms that a list of choices has from the start, give or take a few.
+/// The most terms of a list of choices alone, give or take a few.
 pub fn most_for_choices(count: u16) -> usize {
     match usize::from(count) {
         0..=2 => 1,
@@ -32,7 +32,8 @@ enum Shape {
     Level(f64),
     Line,
     Bowl,
-    Tent { centre: f64, width: f64 },
+    /// It peaks at this cell, and is 0 from a quarter of the span away.
+    Tent(f64),
 }
 
 #[derive(Clone, PartialEq)]
@@ -71,7 +72,7 @@ impl Factor {
             Shape::Level(level) => f64::from(cell == level),
             Shape::Line => place() - 0.5,
             Shape::Bowl => (place() - 0.5) * (place() - 0.5),
-            Shape::Tent { centre, width } => (1.0 - (cell - centre).abs() / width).max(0.0),
+            Shape::Tent(peak) => (1.0 - 4.0 * (cell - peak).abs()).max(0.0),
         };
         value - self.mean
     }
@@ -109,8 +110,8 @@ impl Term {
     }
 }
 
-/// Each choice of every column, and the broad shapes of those that are numbers.
-pub fn coarse(table: &Table) -> Vec<Term> {
+/// The terms of one factor: each choice of every column, and the broad shapes of those that are numbers.
+pub fn singles(table: &Table) -> Vec<Term> {
     let varied = (0..table.columns.len()).filter(|&column| table.columns[column].varies());
     let factors = varied.flat_map(|column| {
         let shapes = shapes(&table.columns[column]).into_iter();
@@ -130,7 +131,7 @@ fn shapes(Column { values, cells, .. }: &Column) -> Vec<Shape> {
     let mut shapes = Vec::from_iter(is_conditional.then_some(Shape::Active));
     let Values::Levels { codes, places } = values else {
         shapes.extend([Shape::Line, Shape::Bowl]);
-        shapes.extend(tents(4).skip(1).take(3));
+        shapes.extend([0.25, 0.5, 0.75].map(Shape::Tent));
         return shapes;
     };
     if places.is_some() {
@@ -148,32 +149,12 @@ fn shapes(Column { values, cells, .. }: &Column) -> Vec<Shape> {
     shapes
 }
 
-fn tents(parts: u8) -> impl Iterator<Item = Shape> {
-    let width = 1.0 / f64::from(parts);
-    (0..=parts).map(move |part| Shape::Tent {
-        centre: f64::from(part) * width,
-        width,
-    })
-}
-
-/// The finer shapes of a long range, given the number of coarse terms in all.
-pub fn fine(table: &Table, column: usize, coarse: usize) -> Vec<Term> {
-    if !matches!(table.columns[column].values, Values::Span { .. }) {
-        return Vec::new();
-    }
-    let term = |shape| Term {
-        factors: vec![Factor::new(table, column, shape)],
-        rivals: coarse * 4,
-    };
-    [2, 8, 16].into_iter().flat_map(tents).map(term).collect()
-}
-
-/// The products that look most like the residuals. One side is a choice or a line of `coarse`. The
+/// The products that look most like the residuals. One side is a choice or a line of `singles`. The
 /// other is a `chosen` term and, as far as the work allows, another such, or a pair of them. So it
 /// finds parameters that do nothing alone.
-pub fn products(table: &Table, coarse: &[Term], chosen: &[&Term], residuals: &[f64]) -> Vec<Term> {
+pub fn products(table: &Table, singles: &[Term], chosen: &[&Term], residuals: &[f64]) -> Vec<Term> {
     let is_plain = |term: &&Term| matches!(term.factors[0].shape, Shape::Level(_) | Shape::Line);
-    let plain: Vec<_> = coarse.iter().filter(is_plain).collect();
+    let plain: Vec<_> = singles.iter().filter(is_plain).collect();
     let least = table.rows().min(SEARCH_ROWS);
     let affords = |products: usize| products.saturating_mul(least) <= SEARCH_WORK;
 
