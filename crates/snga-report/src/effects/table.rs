@@ -2,7 +2,7 @@
 
 use snga::{Error, Evaluation, Optimizer, Parameter, Range, Result, Space};
 use snga_space::RawPoint;
-use snga_surrogate::Encoding;
+use snga_surrogate::{Encoding, Feature};
 
 use super::terms;
 use crate::points;
@@ -83,6 +83,17 @@ impl Values {
         }
     }
 
+    /// Where a cell lies from 0 to 1, if the values are numbers. Any other cell is left as it is.
+    fn place(&self, cell: f64) -> f64 {
+        match self {
+            Self::Levels {
+                places: Some(places),
+                ..
+            } if cell != INACTIVE => places[cell as usize],
+            _ => cell,
+        }
+    }
+
     /// The cell that lies `share` of the way through them.
     pub fn at(&self, share: f64) -> f64 {
         match self {
@@ -127,12 +138,8 @@ impl Column {
         self.cells.iter().any(|&cell| cell != self.cells[0])
     }
 
-    /// Gives a point the value of a cell, or marks the parameter as inactive in it.
+    /// Gives a point the value of a cell.
     pub fn write(&self, space: &Space, point: &mut RawPoint, cell: f64) {
-        if cell == INACTIVE {
-            point.x[self.variable] = snga_categorical::INACTIVE;
-            return;
-        }
         let code = self.values.code(cell);
         match space.ranges().binary_search(&self.variable) {
             Ok(range) => space.set_code(point, range, code),
@@ -187,20 +194,18 @@ impl Table {
         found.ok()
     }
 
-    /// The coordinates of some points, each of which is a cell for each of the `columns`.
+    /// The coordinates of some points, each of which is a cell for each of the `columns`. A span
+    /// keeps its own scale, so the kernel suits a short stretch of a wide range too.
     pub fn encode(&self, encoding: &Encoding, columns: &[usize], points: &[f64]) -> Vec<f64> {
-        let mut point = RawPoint {
-            x: vec![0; self.space.dimension()],
-            numbers: vec![0; self.space.ranges().len()],
-        };
-        let mut coordinates = Vec::new();
-        for cells in points.chunks(columns.len()) {
-            for (&column, &cell) in columns.iter().zip(cells) {
-                self.columns[column].write(&self.space, &mut point, cell);
+        let coordinate = |cells: &[f64], feature: &Feature| {
+            let input = columns.partition_point(|&c| self.columns[c].variable < feature.variable());
+            match feature {
+                Feature::Ordered(_) => self.columns[columns[input]].values.place(cells[input]),
+                Feature::Choice { .. } => cells[input],
             }
-            encoding.encode(&point, &mut coordinates);
-        }
-        coordinates
+        };
+        let point = |cells| (encoding.features().iter()).map(move |own| coordinate(cells, own));
+        points.chunks(columns.len()).flat_map(point).collect()
     }
 
     /// The rows whose scores lie beyond the furthest [`JUMP`].

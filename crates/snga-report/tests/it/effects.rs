@@ -67,6 +67,20 @@ fn the_surrogate_sees_what_no_short_sum_does() {
 }
 
 #[test]
+fn results_from_a_narrow_stretch_show_every_parameter_that_matters() {
+    let builder = Optimizer::builder(floats(4, -100.0, 100.0), Direction::Minimize);
+    let mut study = builder.build().unwrap();
+    for result in ishigami().study(Points::Random, 200, 1).history() {
+        let params = (result.point.params()).map(|(name, value)| (name, value.clone()));
+        let point = study.space().point_from_params(params).unwrap();
+        study.add_result(&point, result.outcome).unwrap();
+    }
+    let shares = shares(&study);
+    let are_seen = shares[..3].iter().all(|&share| share > 0.05);
+    assert!(are_seen && shares[3] == 0.0, "{shares:?}");
+}
+
+#[test]
 fn the_drift_of_a_search_is_no_effect() {
     check(half_sum("Sum", 100), &[Points::Auto], 600, 0.01);
     check(bowl("Bowl", 100), &[Points::Auto], 400, 0.05);
