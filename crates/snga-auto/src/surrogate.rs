@@ -23,7 +23,7 @@ use crate::{Idea, RawDomain, RawPoint, Score, schedule};
 const OPENING: usize = 7;
 /// The most points that are fitted for a proposal, which bounds its cost.
 const WINDOW: usize = 112;
-/// One proposal in this many looks closer,
+/// Without noise, one proposal in this many looks closer,
 const TURNS: usize = 3;
 /// at this many points and some more for each variable. Scores that differ little among all points
 /// differ much among those, so it sees finer detail.
@@ -41,9 +41,8 @@ const PROGRESS: f64 = 0.01;
 const AWAY: f64 = 0.7;
 /// The part of a budget, at its end, that goes to the best region found.
 const HOMECOMING: f64 = 0.15;
-/// The limits may be out of reach. Until they are met, one proposal in this many only seeks a
-/// nearer miss.
-const NEARER_MISS: u64 = 3;
+/// Until some trial is safely within the limits, one proposal in this many seeks only to meet them.
+const SEEKING_LIMITS: u64 = 3;
 const FAVOURITES: usize = 4;
 
 #[derive(Clone, Debug)]
@@ -59,8 +58,6 @@ pub(crate) struct Surrogate<S> {
     /// A wide one and a close one, which take turns.
     windows: [Window; 2],
     turn: usize,
-    /// Under noise, the point that it last believed to be the best.
-    centre: Option<RawPoint>,
     /// The search's best score when it last made progress, and how many results it then had.
     record: Option<(f64, usize)>,
 }
@@ -77,7 +74,6 @@ impl<S: Score> Source<S> for Surrogate<S> {
             Self {
                 windows: windows(&encoding, run),
                 turn: 0,
-                centre: None,
                 results: 0,
                 encoding,
                 trials: Vec::new(),
@@ -126,17 +122,12 @@ impl<S: Score> Source<S> for Surrogate<S> {
         } else {
             let [wide, close] = self.windows.each_ref().map(|window| window.size);
             self.turn = (self.turn + 1) % TURNS;
-            let is_close = self.turn == 0 && close < seen.len().min(wide);
-            let window = &mut self.windows[usize::from(is_close)];
-            let Some(mut acquisition) = window.fit(seen, self.centre.as_ref()) else {
+            let is_close = self.turn == 0 && close < seen.len().min(wide) && !run.settings.noisy;
+            let Some(mut acquisition) = self.windows[usize::from(is_close)].fit(seen) else {
                 return Ok(None);
             };
-            let best = acquisition.ranked[0];
-            if run.settings.noisy && !is_close {
-                self.centre = Some(best.point.clone());
-            }
-            if !best.is_feasible() && run.spent.is_multiple_of(NEARER_MISS) {
-                acquisition.ignore_limits();
+            if run.spent.is_multiple_of(SEEKING_LIMITS) {
+                acquisition.put_limits_first();
             }
             acquisition.avoid(&pending);
             ascent::maximise(&self.encoding, &acquisition, run, domain)
@@ -250,7 +241,7 @@ impl<S: Score> Surrogate<S> {
     pub fn favourites(&self) -> Vec<u64> {
         let mut window = self.windows[0].clone();
         window.size *= 4;
-        let fitted = window.fit(seen_by(0, &self.trials), self.centre.as_ref());
+        let fitted = window.fit(seen_by(0, &self.trials));
         let ranked = fitted.into_iter().flat_map(|fitted| fitted.ranked);
         ranked.filter_map(|t| t.id).take(FAVOURITES).collect()
     }

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
-use snga_auto::{Auto, Domain, Settings};
+use snga_auto::{Auto, Domain, Estimate, Settings};
 use snga_categorical::{Categorical, INACTIVE};
 use snga_core::Error;
+use snga_space::Space;
 
 /// The first two variables must differ, and no point is new twice.
 #[derive(Default)]
@@ -62,4 +63,23 @@ fn what_does_not_fit_the_space_is_refused() {
     for x in [&[0, 3][..], &[2, 0], &[INACTIVE, 0], &[0]] {
         assert!(search.observe(0, x, Some(1.0)).is_err(), "{x:?}");
     }
+}
+
+#[test]
+fn a_revised_estimate_replaces_the_old_one_among_the_favourites() {
+    let space = Space::categorical(&[6]).unwrap();
+    let mut search = Auto::over(&space, Settings::default().noisy(true), 1).unwrap();
+    search.set_remaining(Some(20));
+    let point = |choice| space.point(&[choice]).unwrap().raw().clone();
+    for choice in 0..6 {
+        let estimate = Estimate::single(Some(f64::from(choice)), Vec::new());
+        (search.observe_point(choice.into(), &point(choice), estimate)).unwrap();
+    }
+    assert_eq!(search.favourites(), [5, 4, 3, 2]);
+    let revised = Estimate {
+        successes: 10,
+        ..Estimate::single(Some(-1.0), Vec::new())
+    };
+    search.revise_point(&point(5), revised).unwrap();
+    assert_eq!(search.favourites(), [4, 3, 2, 1]);
 }

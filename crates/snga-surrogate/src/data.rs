@@ -1,11 +1,10 @@
 //! Points and scores, made ready for the kernel.
 
-use crate::{AxisKind, Kernel, prior};
+use crate::scale::Scale;
+use crate::{AxisKind, Kernel};
 
-/// For a pessimistic kernel, the expected size of the bowl's part in the standardised scores, and
-/// how far below the mean of the results an unknown point is expected to score.
+/// For a pessimistic kernel, the expected size of the bowl's part in the standardised scores.
 const EXPECTED_BOWL: f64 = 0.2;
-const PESSIMISM: f64 = 1.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Points {
@@ -39,9 +38,8 @@ impl Points {
                     sum += (2.0 * *x - 1.0) * (2.0 * *x - 1.0) - 1.0 / 3.0;
                 }
             }
-            bowl.push(prior::of(kernel).bowl * unit * sum);
-            trend
-                .push(f64::from(kernel.is_pessimistic) * -(PESSIMISM + EXPECTED_BOWL * unit * sum));
+            bowl.push(kernel.prior.bowl * unit * sum);
+            trend.push(-kernel.prior.pessimism * (1.0 + EXPECTED_BOWL * unit * sum));
         }
         Self {
             coordinates,
@@ -59,10 +57,11 @@ impl Points {
         self
     }
 
-    /// Standardised scores, less the trend.
-    pub fn residuals(&self, mut scores: Vec<f64>) -> Vec<f64> {
+    /// The scale of the scores, and the standardised scores less the trend.
+    pub fn standardise(&self, scores: &[f64]) -> (Scale, Vec<f64>) {
         assert_eq!(self.trend.len(), scores.len(), "a point for each score");
-        (scores.iter_mut().zip(&self.trend)).for_each(|(score, trend)| *score -= trend);
-        scores
+        let scale = Scale::of(scores);
+        let pairs = scale.standardise(scores).into_iter().zip(&self.trend);
+        (scale, pairs.map(|(score, trend)| score - trend).collect())
     }
 }

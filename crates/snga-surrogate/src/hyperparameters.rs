@@ -1,18 +1,17 @@
 //! From trials to posteriors: one for the score, one for each limit, and one for failures.
 
-use crate::posterior::Inputs;
-use crate::warped::{STEPS, WarpedKernel};
-use crate::{Encoding, Estimate, Kernel, Posterior};
+use crate::warped::{Inputs, STEPS, WarpedKernel};
+use crate::{Encoding, Estimate, Kernel, Process, prior};
 
 /// What the trials say about every other point.
 #[derive(Clone, Debug)]
 pub struct Posteriors {
     /// The warped score. Like the margins, it is fitted to the trials that have a score, in order.
-    pub score: Posterior,
+    pub score: Process,
     /// The warped margin to each limit, which is above 0 within the limit.
-    pub margins: Vec<Posterior>,
+    pub margins: Vec<Process>,
     /// From −1 where measurements fail to 1 where they succeed. It is `None` if none has failed.
-    pub success: Option<Posterior>,
+    pub success: Option<Process>,
 }
 
 /// The warps and kernels of a model. A search keeps them, and improves them as its results come.
@@ -34,11 +33,16 @@ impl Hyperparameters {
     /// If the encoding has no coordinates.
     pub fn new(encoding: &Encoding, is_noisy: bool) -> Self {
         let kernel = encoding.kernel().exact(!is_noisy);
+        let margin_prior = if is_noisy {
+            prior::GENTLE
+        } else {
+            prior::SMOOTH
+        };
         Self {
             is_for_search: false,
             score: WarpedKernel::new(kernel.clone()),
             margins: Vec::new(),
-            unfitted: kernel,
+            unfitted: kernel.with_prior(margin_prior),
             success: encoding.kernel(),
         }
     }
@@ -94,7 +98,7 @@ impl Hyperparameters {
         &mut self,
         trials: &[(&[f64], &Estimate<S>)],
         fits: usize,
-    ) -> Option<Posterior> {
+    ) -> Option<Process> {
         trials.iter().find(|(_, estimate)| estimate.failures > 0)?;
         let (mut inputs, mut signs) = (Inputs::default(), Vec::new());
         for (coordinates, estimate) in trials {
@@ -105,6 +109,6 @@ impl Hyperparameters {
         if fits > 0 {
             (self.success).fit_means(&inputs.coordinates, &signs, &inputs.counts, fits * STEPS);
         }
-        Some(Posterior::new(&self.success, &inputs, signs))
+        Some(inputs.condition(&self.success, &signs))
     }
 }

@@ -7,8 +7,8 @@ use crate::data::Points;
 use crate::descent::descend;
 use crate::lanes::{Lanes, Wide};
 use crate::likelihood::Likelihood;
-use crate::scale::Scale;
-use crate::{prior, ridge};
+use crate::prior::{self, Prior};
+use crate::ridge;
 
 /// The variance of the level that all scores share.
 pub(crate) const LEVEL: f64 = 1.0;
@@ -39,7 +39,7 @@ pub enum AxisKind {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Kernel {
     pub(crate) axes: Vec<AxisKind>,
-    pub(crate) is_pessimistic: bool,
+    pub(crate) prior: Prior,
     pub(crate) is_exact: bool,
     /// The logarithms of each axis's length, of the signal's variance, and of the noise's.
     pub(crate) logs: Vec<f64>,
@@ -56,7 +56,7 @@ impl Kernel {
         assert!(!axes.is_empty(), "a kernel needs an axis");
         Self {
             axes: axes.to_vec(),
-            is_pessimistic: false,
+            prior: prior::SMOOTH,
             is_exact: false,
             logs: Vec::new(),
             ridges: Vec::new(),
@@ -79,12 +79,12 @@ impl Kernel {
     /// suits a search, whose results are better than most points. Any fit so far is forgotten.
     #[must_use]
     pub fn pessimistic(self) -> Self {
+        self.with_prior(prior::RUGGED)
+    }
+
+    pub(crate) fn with_prior(self, prior: Prior) -> Self {
         let is_exact = self.is_exact;
-        Self {
-            is_pessimistic: true,
-            ..self
-        }
-        .exact(is_exact)
+        Self { prior, ..self }.exact(is_exact)
     }
 
     /// Moves towards the likeliest kernel given the data, by at most `steps` steps. A few suffice
@@ -101,7 +101,7 @@ impl Kernel {
     /// [`Process::of_means`]: crate::Process::of_means
     pub fn fit_means(&mut self, points: &[f64], scores: &[f64], counts: &[f64], steps: usize) {
         let points = Points::new(self, points).counted(counts);
-        let scores = points.residuals(Scale::of(scores).standardise(scores));
+        let (_, scores) = points.standardise(scores);
         let mut likelihood = Likelihood::new(Level::new(), &points, &scores, self.axes.len());
         let start = self.logs.iter().chain(&self.ridges).copied().collect();
         let found = descend(DVector::from_vec(start), steps, |parameters| {
@@ -193,7 +193,7 @@ impl Shape {
             weights,
             signal: libm::exp(variances[0]),
             noise: libm::exp(variances[1]),
-            smoothness: prior::of(kernel).smoothness,
+            smoothness: kernel.prior.smoothness,
         }
     }
 

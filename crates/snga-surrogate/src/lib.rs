@@ -41,7 +41,6 @@ mod kernel;
 mod lanes;
 mod likelihood;
 mod model;
-mod posterior;
 mod prediction;
 mod prior;
 mod process;
@@ -62,7 +61,6 @@ pub use {
     hyperparameters::{Hyperparameters, Posteriors},
     kernel::{AxisKind, Kernel, NOWHERE},
     model::{Forecast, Margin, Model},
-    posterior::Posterior,
     prediction::Prediction,
     process::Process,
 };

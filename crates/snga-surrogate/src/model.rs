@@ -59,19 +59,18 @@ impl<'a> Model<'a> {
     /// The forecast for each of some valid points.
     pub fn predict(&self, points: &[RawPoint]) -> Vec<Forecast> {
         let coordinates = encode(self.space, &self.encoding, points.iter());
-        let scores = self.posteriors.score.process.predict(&coordinates);
         let forecast = |score| Forecast {
             score,
             margins: Vec::new(),
         };
+        let scores = self.posteriors.score.predict(&coordinates);
         let mut forecasts: Vec<Forecast> = scores.into_iter().map(forecast).collect();
         for limit in &self.posteriors.margins {
-            let margins = limit.process.predict(&coordinates);
-            for (forecast, margin) in forecasts.iter_mut().zip(margins) {
+            for (forecast, margin) in forecasts.iter_mut().zip(limit.predict(&coordinates)) {
                 forecast.margins.push(Margin {
                     mean: margin.mean,
                     deviation: margin.deviation,
-                    noise: limit.process.noise(),
+                    noise: limit.noise(),
                 });
             }
         }

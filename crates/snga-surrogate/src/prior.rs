@@ -14,11 +14,15 @@ const OWN_DOUBT: f64 = 0.7;
 const SIGNAL: f64 = 1.5;
 
 /// The beliefs that depend on what the kernel is for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Prior {
     /// The factor of r² in the covariance: 1/3 for Matérn 5/2, and 0 for Matérn 3/2.
     pub smoothness: f64,
     /// The deviation of the bowl's part in the standardised scores, over uniform points.
     pub bowl: f64,
+    /// How far below the mean of the standardised scores an unknown point is expected to be.
+    pub pessimism: f64,
     number_length: f64,
     signal_doubt: f64,
     /// The centre and deviation for the variance of the noise, and the same for exact scores.
@@ -27,9 +31,10 @@ pub(crate) struct Prior {
 }
 
 /// For predicting well.
-const SMOOTH: Prior = Prior {
+pub(crate) const SMOOTH: Prior = Prior {
     smoothness: 1.0 / 3.0,
     bowl: 0.4,
+    pessimism: 0.0,
     number_length: 0.3,
     signal_doubt: 0.7,
     noise: [-3.5, 1.5],
@@ -37,29 +42,29 @@ const SMOOTH: Prior = Prior {
 };
 
 /// For searching. Fine detail passes for noise, and so does not hide the trend beneath it.
-const RUGGED: Prior = Prior {
+pub(crate) const RUGGED: Prior = Prior {
     smoothness: 1.0 / 6.0,
     bowl: 0.3,
+    pessimism: 1.0,
     number_length: 0.25,
     signal_doubt: 0.9,
     noise: [-2.7, 1.9],
     no_noise: [-4.5, 1.9],
 };
 
-pub(crate) fn of(kernel: &Kernel) -> Prior {
-    if kernel.is_pessimistic {
-        RUGGED
-    } else {
-        SMOOTH
-    }
-}
+/// For the margin to a noisy limit. A search stays near the limit, where the margin varies little
+/// but for its noise. A kernel that took this for detail would lose the trend that leads inside.
+pub(crate) const GENTLE: Prior = Prior {
+    number_length: 0.6,
+    noise: [-2.0, 1.5],
+    ..SMOOTH
+};
 
 fn noise(kernel: &Kernel) -> [f64; 2] {
-    let prior = of(kernel);
     if kernel.is_exact {
-        prior.no_noise
+        kernel.prior.no_noise
     } else {
-        prior.noise
+        kernel.prior.noise
     }
 }
 
@@ -68,7 +73,7 @@ pub(crate) fn centres(kernel: &Kernel) -> Vec<f64> {
     let (axes, [noise, _]) = (&kernel.axes, noise(kernel));
     let variables = axes.iter().filter(|&&axis| axis != AxisKind::Label).count();
     let root = (variables.max(1) as f64).sqrt();
-    let [number, choice, label] = [of(kernel).number_length, CHOICE_LENGTH, LABEL_LENGTH]
+    let [number, choice, label] = [kernel.prior.number_length, CHOICE_LENGTH, LABEL_LENGTH]
         .map(|length| libm::log(length * root));
     let length = |axis: &AxisKind| match axis {
         AxisKind::Number | AxisKind::Rank => number,
@@ -85,7 +90,7 @@ pub(crate) fn surprise(kernel: &Kernel, logs: &[f64], gradient: &mut [f64]) -> f
     let (lengths, variances) = offsets.split_at(axes.len());
     let (own, ratio) = (OWN_DOUBT * OWN_DOUBT, OWN_DOUBT / SHARED_DOUBT);
     let shared = lengths.iter().sum::<f64>() / (axes.len() as f64 + ratio * ratio);
-    let (signal_doubt, [_, noise_doubt]) = (of(kernel).signal_doubt, noise(kernel));
+    let (signal_doubt, [_, noise_doubt]) = (kernel.prior.signal_doubt, noise(kernel));
     let slopes = lengths.iter().map(|offset| (offset - shared) / own).chain([
         variances[0] / (signal_doubt * signal_doubt),
         variances[1] / (noise_doubt * noise_doubt),

@@ -8,6 +8,10 @@ use crate::lanes::{Lanes, WIDTH, Wide, combine, transpose};
 use crate::scale::Scale;
 use crate::{Kernel, Prediction};
 
+/// A pending point counts as measured this often. Under noise, once would not keep a whole round
+/// from going to the same place.
+const PENDING_COUNT: f64 = 8.0;
+
 /// What a kernel and some results say about every other point.
 #[derive(Clone, Debug)]
 pub struct Process {
@@ -16,6 +20,7 @@ pub struct Process {
     shape: Shape,
     scale: Scale,
     points: Points,
+    scores: Vec<f64>,
     /// See [`Shape::heights`].
     heights: Vec<Vec<f64>>,
     factor: Factor,
@@ -45,12 +50,8 @@ impl Process {
         scores: &[f64],
         counts: &[f64],
     ) -> Self {
-        let (shape, scale) = (kernel.shape(), Scale::of(scores));
-        let (points, axes) = (
-            Points::new(kernel, points).counted(counts),
-            kernel.axes.len(),
-        );
-        let residuals = points.residuals(scale.standardise(scores));
+        let (shape, axes) = (kernel.shape(), kernel.axes.len());
+        let points = Points::new(kernel, points).counted(counts);
         let heights = shape.heights(&points.coordinates);
         let (mut factor, mut panel) = (Factor::default(), Vec::with_capacity(scores.len()));
         let mut columns = vec![Lanes::default(); axes];
@@ -63,6 +64,7 @@ impl Process {
                 factor.extend(simd, &mut panel, |i| shape.noise * points.looseness[i] + JITTER);
             });
         }
+        let (scale, residuals) = points.standardise(scores);
         Self {
             level,
             kernel: kernel.clone(),
@@ -70,9 +72,36 @@ impl Process {
             shape,
             scale,
             points,
+            scores: scores.to_vec(),
             heights,
             factor,
         }
+    }
+
+    /// Assumes that the `pending` points will give the scores that are predicted for them, but no
+    /// more than `most`. This is the kriging believer: it leaves nothing to gain near those points.
+    pub fn assume(&mut self, pending: &[f64], most: f64) {
+        if pending.is_empty() {
+            return;
+        }
+        let mut scores = self.scores.clone();
+        scores.extend(self.means(pending).iter().map(|mean| mean.min(most)));
+        let mut counts = Vec::from_iter(self.points.looseness.iter().map(|part| 1.0 / part));
+        counts.resize(scores.len(), PENDING_COUNT);
+        let points = [&self.points.coordinates, pending].concat();
+        *self = Self::of_means(&self.kernel, &points, &scores, &counts);
+    }
+
+    /// The scores that it was conditioned on.
+    pub fn scores(&self) -> &[f64] {
+        &self.scores
+    }
+
+    /// The posterior mean at the point of each of those scores: y − σ² α, in O(n).
+    pub fn fitted(&self) -> Vec<f64> {
+        let noise = |i: usize| self.shape.noise * self.points.looseness[i] + JITTER;
+        let mean = |i: usize| self.scores[i] - self.scale.spread(noise(i) * self.alpha[i]);
+        (0..self.scores.len()).map(mean).collect()
     }
 
     /// −ln of the density of other `scores` at the same points, up to a constant, if the signal and
@@ -81,8 +110,7 @@ impl Process {
     /// # Panics
     /// If there is not one point for each score.
     pub fn surprise(&self, scores: &[f64]) -> f64 {
-        let scale = Scale::of(scores);
-        let residuals = self.points.residuals(scale.standardise(scores));
+        let (scale, residuals) = self.points.standardise(scores);
         let misfit = vector::dot(&residuals, &self.factor.solve(&residuals));
         scores.len() as f64 * libm::log(scale.spread(misfit.sqrt()))
     }
@@ -96,10 +124,6 @@ impl Process {
     pub fn means(&self, points: &[f64]) -> Vec<f64> {
         let found = self.infer(points, false);
         found.iter().map(|prediction| prediction.mean).collect()
-    }
-
-    pub(crate) fn kernel(&self) -> &Kernel {
-        &self.kernel
     }
 
     /// The deviation of a measurement from the true score.

@@ -10,7 +10,7 @@ use crate::kernel::{JITTER, LEVEL};
 use crate::lanes::Lanes;
 use crate::likelihood::Likelihood;
 use crate::scale::Scale;
-use crate::{AxisKind, Kernel, Prediction, Process};
+use crate::{AxisKind, Kernel, Prediction, Process, prior};
 
 const AXES: [AxisKind; 4] = [
     AxisKind::Number,
@@ -77,7 +77,7 @@ fn dense(kernel: &Kernel, left: &[f64], right: &[f64]) -> DMatrix<f64> {
         });
         let r = (5.0 * squares.chain(rises).sum::<f64>()).sqrt();
         let [rough, smooth] = [1.0 + r, 1.0 + r + r * r / 3.0];
-        let matern = if kernel.is_pessimistic {
+        let matern = if kernel.prior == prior::RUGGED {
             rough.midpoint(smooth)
         } else {
             smooth

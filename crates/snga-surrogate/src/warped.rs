@@ -1,11 +1,28 @@
 //! Fits a warp and a kernel to one measured quantity.
 
-use crate::posterior::Inputs;
 use crate::warp::{Gaps, OFFSET};
-use crate::{Kernel, Posterior};
+use crate::{Kernel, Process};
 
 /// The steps that a kernel takes towards the likeliest one in each fit.
 pub(crate) const STEPS: usize = 9;
+
+/// The points at which a quantity was measured, and the number of measurements at each.
+#[derive(Default)]
+pub(crate) struct Inputs {
+    pub coordinates: Vec<f64>,
+    pub counts: Vec<f64>,
+}
+
+impl Inputs {
+    pub fn push(&mut self, coordinates: &[f64], count: f64) {
+        self.coordinates.extend(coordinates);
+        self.counts.push(count);
+    }
+
+    pub fn condition(&self, kernel: &Kernel, values: &[f64]) -> Process {
+        Process::of_means(kernel, &self.coordinates, values, &self.counts)
+    }
+}
 
 /// A warp and a kernel. Each fit improves them a little, starting from where the last one ended.
 #[derive(Clone, Debug)]
@@ -27,17 +44,17 @@ impl WarpedKernel {
     }
 
     /// The posterior of the warped scores, after some more `fits`.
-    pub fn fit_scores(&mut self, inputs: &Inputs, scores: &[f64], fits: usize) -> Posterior {
+    pub fn fit_scores(&mut self, inputs: &Inputs, scores: &[f64], fits: usize) -> Process {
         let gaps = Gaps::of(scores).rounded();
         for _ in 0..fits {
             self.fit(inputs, &gaps, None);
         }
-        Posterior::new(&self.kernel, inputs, gaps.warp(self.offset).values)
+        inputs.condition(&self.kernel, &gaps.warp(self.offset).values)
     }
 
     /// The same for the margins to a limit, which may trail off either way. The limit itself is at
     /// 0 on the warped scale too.
-    pub fn fit_margins(&mut self, inputs: &Inputs, margins: &[f64], fits: usize) -> Posterior {
+    pub fn fit_margins(&mut self, inputs: &Inputs, margins: &[f64], fits: usize) -> Process {
         let with_limit = || margins.iter().chain(&[0.0]);
         let gaps = |side: f64| Gaps::of(&Vec::from_iter(with_limit().map(|v| side * v)));
         for _ in 0..fits {
@@ -46,7 +63,7 @@ impl WarpedKernel {
         let warped = gaps(self.side).warp(self.offset).values;
         let (warped, limit) = (&warped[..margins.len()], warped[margins.len()]);
         let margins = warped.iter().map(|value| self.side * (value - limit));
-        Posterior::new(&self.kernel, inputs, margins.collect())
+        inputs.condition(&self.kernel, &Vec::from_iter(margins))
     }
 
     /// Moves to the likeliest of a few warps near the present one, and then fits the kernel to its

@@ -22,6 +22,8 @@ pub(super) struct Window {
     hyperparameters: Hyperparameters,
     /// How many results there were at the last fit.
     fitted: usize,
+    /// Under noise, the point that the last fit took to be the best.
+    centre: Option<RawPoint>,
 }
 
 impl Window {
@@ -31,22 +33,22 @@ impl Window {
             is_noisy,
             hyperparameters: Hyperparameters::new(encoding, is_noisy).for_search(),
             fitted: 0,
+            centre: None,
         }
     }
 
-    /// Fits the trials that are nearest to the one at `centre`, or else to the best. Returns `None`
-    /// if none of them has a score.
+    /// Fits the trials that are nearest to the best. Returns `None` if none of them has a score.
     pub fn fit<'a, S: Score>(
         &mut self,
         mut trials: Vec<&'a Trial<S>>,
-        centre: Option<&RawPoint>,
     ) -> Option<Acquisition<'a, S>> {
         let fits = self.fits_due(trial::measurements(&trials));
         let mut region = None;
         if trials.len() > self.size {
             let best = (trials.iter()).max_by(|a, b| compare_scores(&a.score(), &b.score()));
-            let centre = trials.iter().find(|t| Some(&t.point) == centre).or(best)?;
-            let (kernel, centre) = (self.hyperparameters.kernel(), *centre);
+            let is_centre = |trial: &&&Trial<S>| self.centre.as_ref() == Some(&trial.point);
+            let centre = *trials.iter().find(is_centre).or(best)?;
+            let kernel = self.hyperparameters.kernel();
             region = Some(TrustRegion::narrow(kernel, &mut trials, self.size, centre));
         }
         // Until one trial is within the limits, only the way there counts.
@@ -59,7 +61,9 @@ impl Window {
         let data = Vec::from_iter(trials.iter().map(|t| (&t.coordinates[..], &t.estimate)));
         let posteriors = self.hyperparameters.fit(&data, value, fits)?;
         trials.retain(|trial| trial.score().is_some());
-        Some(Acquisition::new(posteriors, &trials, region, self.is_noisy))
+        let acquisition = Acquisition::new(posteriors, &trials, region, self.is_noisy);
+        self.centre = self.is_noisy.then(|| acquisition.ranked[0].point.clone());
+        Some(acquisition)
     }
 
     fn fits_due(&mut self, results: usize) -> usize {

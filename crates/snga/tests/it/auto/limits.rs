@@ -4,6 +4,7 @@ use snga::{Direction, Float, Optimizer, OptimizerBuilder, Outcome, Point, Recomm
 use snga_core::Random;
 
 use super::mean;
+use crate::support::noise;
 
 fn cube(reals: usize) -> Space {
     let add = |space: snga::SpaceBuilder, k| space.range(format!("x{k}"), Float::new(0.1, 5.0));
@@ -95,6 +96,26 @@ fn where_nothing_is_within_the_limits_it_closes_in_on_the_nearest_miss() {
     });
     // The best of 50 random points is about 0.6 further out.
     assert!(miss < 0.06, "{miss}");
+}
+
+#[test]
+fn a_fair_share_of_the_search_is_just_inside_a_noisy_limit() {
+    for workers in [1, 8] {
+        let share = mean(6, |seed| {
+            let builder = study(cube(6), 100, seed).noisy(true).batch_size(workers);
+            let mut efforts = Vec::new();
+            // More effort always scores better, and 13 is the most that meets the limit on average.
+            answer(builder, &["m1 <= 80".into()], |point| {
+                let effort: f64 = numbers(point).iter().sum();
+                efforts.push(effort);
+                let luck = 1.0 + 0.15 * noise(seed, efforts.len() as u64);
+                vec![-effort, (28.0 + 4.0 * effort) * luck]
+            });
+            let is_just_inside = |effort: &&f64| (9.0..=13.0).contains(*effort);
+            efforts[..70].iter().filter(is_just_inside).count() as f64 / 70.0
+        });
+        assert!(share > 0.3, "{share} with {workers} workers");
+    }
 }
 
 #[test]
