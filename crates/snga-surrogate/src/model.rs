@@ -20,7 +20,7 @@ pub struct Model<'a> {
 /// its order.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Forecast {
-    /// The score, where higher is better.
+    /// The score, where higher is better. Under noise, it ranks points by their mean score.
     pub score: Prediction,
     /// One for each limit.
     pub margins: Vec<Margin>,

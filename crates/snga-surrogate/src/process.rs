@@ -78,6 +78,12 @@ impl Process {
         }
     }
 
+    /// Conditions on other scores at the same points, in O(n²).
+    pub(crate) fn replace_scores(&mut self, scores: Vec<f64>) {
+        let (scale, residuals) = self.points.standardise(&scores);
+        (self.scale, self.alpha, self.scores) = (scale, self.factor.solve(&residuals), scores);
+    }
+
     /// Assumes that the `pending` points will give the scores that are predicted for them, but no
     /// more than `most`. This is the kriging believer: it leaves nothing to gain near those points.
     pub fn assume(&mut self, pending: &[f64], most: f64) {

@@ -173,6 +173,16 @@ fn a_mean_of_several_measurements_says_what_they_do() {
 }
 
 #[test]
+fn the_fitted_values_are_the_means_at_the_points_also_after_the_scores_are_replaced() {
+    let ((points, scores), (_, others)) = (sample(20, 1), sample(20, 2));
+    let condition = |scores| Process::of_means(&some_kernel(2), &points, scores, &[3.0, 2.0]);
+    let mut process = condition(&others);
+    process.replace_scores(scores.clone());
+    let means = condition(&scores).means(&points);
+    assert_relative_eq!(process.fitted()[..], means[..], epsilon = 1e-9);
+}
+
+#[test]
 fn a_pessimistic_kernel_expects_less_of_the_unknown() {
     let kernel = Kernel::new(&[AxisKind::Number; 12]).exact(true);
     let points: Vec<f64> = (0..36).map(|i| 0.5 + 0.01 * f64::from(i % 5)).collect();

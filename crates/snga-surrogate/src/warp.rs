@@ -15,6 +15,8 @@ const TAIL: f64 = 1.5;
 const JUMP: f64 = 8.0;
 /// See [`Gaps::rounded`].
 const ROUNDNESS: f64 = 1.3;
+/// No residual counts as larger in a [`working_response`], so that one spike cannot ruin a fit.
+const MAX_RESIDUAL: f64 = 2.0;
 
 /// Each score's gap to the best, in units of the median of the distinct gaps.
 pub(crate) struct Gaps {
@@ -86,6 +88,17 @@ impl Gaps {
             oddness: 0.5 * z * z,
         }
     }
+}
+
+/// What to fit in place of a noisy warped `value`, given the `fitted` value at its point.
+///
+/// A fit to logarithms follows the median, and so favours points whose results scatter widely. The
+/// mean is worse than the median by half the variance of the logarithms, so each value is lowered
+/// by its squared residual. All of the square is taken, because a fit leans towards its own values
+/// and the second logarithm shortens the tail, and both make the residuals too small.
+pub(crate) fn working_response(value: f64, fitted: f64) -> f64 {
+    let residual = (value - fitted).abs().min(MAX_RESIDUAL);
+    value - residual * residual
 }
 
 #[cfg(test)]

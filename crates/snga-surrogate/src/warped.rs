@@ -1,6 +1,6 @@
 //! Fits a warp and a kernel to one measured quantity.
 
-use crate::warp::{Gaps, OFFSET};
+use crate::warp::{Gaps, OFFSET, working_response};
 use crate::{Kernel, Process};
 
 /// The steps that a kernel takes towards the likeliest one in each fit.
@@ -43,13 +43,20 @@ impl WarpedKernel {
         }
     }
 
-    /// The posterior of the warped scores, after some more `fits`.
+    /// The posterior of the warped scores, after some more `fits`. Under noise, it ranks points by
+    /// the mean of their scores.
     pub fn fit_scores(&mut self, inputs: &Inputs, scores: &[f64], fits: usize) -> Process {
         let gaps = Gaps::of(scores).rounded();
         for _ in 0..fits {
             self.fit(inputs, &gaps, None);
         }
-        inputs.condition(&self.kernel, &gaps.warp(self.offset).values)
+        let mut process = inputs.condition(&self.kernel, &gaps.warp(self.offset).values);
+        if !self.kernel.is_exact {
+            let pairs = process.scores().iter().zip(process.fitted());
+            let responses = pairs.map(|(&value, fitted)| working_response(value, fitted));
+            process.replace_scores(responses.collect());
+        }
+        process
     }
 
     /// The same for the margins to a limit, which may trail off either way. The limit itself is at

@@ -5,6 +5,7 @@ use snga_auto::Idea;
 use snga_core::Random;
 
 use super::{Run, best, hidden, mean, right};
+use crate::support::noise;
 
 fn space() -> Space {
     let space = Space::builder()
@@ -177,6 +178,29 @@ fn under_noise_no_one_point_takes_most_of_the_search() {
         }
         assert!(counts.iter().all(|&count| count < 60), "{counts:?}");
     }
+}
+
+#[test]
+fn under_noise_it_seeks_the_best_mean_and_not_the_luckiest_results() {
+    let space = Space::builder().range("a", Float::new(0.0, 1.0));
+    let space = space.range("b", Float::new(0.0, 1.0)).build().unwrap();
+    let run = Run {
+        is_noisy: true,
+        ..Run::new(1, 150).planned(true)
+    };
+    let a = |point: &Point| number(point, "a").unwrap();
+    let searched = mean(12, |seed| {
+        let mut ids = 0..;
+        // The mean cost doubles along `a`, while its median falls to two thirds.
+        let optimizer = run.search(&space, seed, |point| {
+            let spread = 0.01 + 1.5 * a(point);
+            let luck = spread * noise(seed, ids.next().unwrap()) - spread * spread / 2.0;
+            -(1.0 + a(point) + (number(point, "b").unwrap() - 0.3).powi(2)) * luck.exp()
+        });
+        let late = optimizer.history().skip(50).take(50);
+        late.map(|result| a(&result.point)).sum::<f64>() / 50.0
+    });
+    assert!(searched < 0.45, "{searched}");
 }
 
 #[test]
