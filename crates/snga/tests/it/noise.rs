@@ -119,7 +119,7 @@ fn the_answer_is_truly_better_than_the_luckiest_sample() {
             StopReason::Budget,
             noisy().algorithm(algorithm).budget(240).batch_size(4),
         );
-        let gains = (0..30_u32).map(|seed| {
+        let gains = (0..60_u32).map(|seed| {
             let optimizer = run_with_seed(seed.into());
             let remeasured = optimizer
                 .history()
@@ -135,7 +135,7 @@ fn the_answer_is_truly_better_than_the_luckiest_sample() {
         });
         let gains: Vec<f64> = gains.collect();
         let gain = mean(gains.iter().copied());
-        let error = (mean(gains.iter().map(|g| (g - gain).powi(2))) / 29.0).sqrt();
+        let error = (mean(gains.iter().map(|g| (g - gain).powi(2))) / 59.0).sqrt();
         assert!(gain > 2.0 * error, "{algorithm}: {gain} ± {error}");
     }
 }
