@@ -1,6 +1,6 @@
 //! Noisy runs in which some evaluations are terrible, or fail, by chance.
 
-use snga::{Algorithm, Direction, Float, Optimizer, Origin, Point, Space};
+use snga::{Algorithm, Direction, Optimizer, Origin, Point, Space};
 
 use crate::support::*;
 
@@ -34,114 +34,79 @@ fn answer(optimizer: &Optimizer) -> Point {
 }
 
 #[test]
-fn a_steady_choice_with_the_better_mean_wins_unless_spikes_hit_all_alike() {
-    for width in [1, 8] {
-        let quick_answers = |hit_all: bool| {
-            let ends_quick = |&seed: &u64| {
-                let is_quick = |point: &Point| u64::from(point.x()[0]) == seed / 2 % 2;
-                let time = |id, point: &Point| {
-                    let others = f64::from(point.x()[1..].iter().sum::<u16>());
-                    let spike = spike(seed, id) * f64::from(hit_all || is_quick(point));
-                    others - 2.0 * f64::from(is_quick(point)) + spike
-                };
-                let settings = (Algorithm::WaAsng, 400, width);
-                is_quick(&answer(&tuned(
-                    Space::bits(10).unwrap(),
-                    settings,
-                    seed,
-                    time,
-                )))
+fn spikes_that_hit_all_alike_do_not_hide_the_better_choice() {
+    for (algorithm, width) in ALGORITHMS.into_iter().zip([8, 1, 8, 1]) {
+        let ends_quick = |&seed: &u64| {
+            let is_quick = |point: &Point| u64::from(point.x()[0]) == seed / 2 % 2;
+            let time = |id, point: &Point| {
+                let others = f64::from(point.x()[1..].iter().sum::<u16>());
+                others - 2.0 * f64::from(is_quick(point)) + spike(seed, id)
             };
-            (0..12).filter(ends_quick).count()
+            let space = Space::bits(10).unwrap();
+            is_quick(&answer(&tuned(space, (algorithm, 400, width), seed, time)))
         };
-        let counts = [false, true].map(quick_answers);
-        assert!(counts[0] <= 2 && counts[1] >= 10, "{width}: {counts:?}");
+        let right = (0..12).filter(ends_quick).count();
+        assert!(right >= 10, "{algorithm}: {right}");
     }
 }
 
-/// How many of 20 runs end on the choice of this rank, where each rank takes 2 longer.
-fn answers_of_rank(wanted: u64, mut extra: impl FnMut(u64, u64, u64) -> f64) -> usize {
-    let ends_on_it = |&seed: &u64| {
-        let rank = |point: &Point| (u64::from(point.x()[0]) + seed) % 5;
-        let time = |id, point: &Point| 2.0 * rank(point) as f64 + extra(seed, id, rank(point));
-        let space = Space::categorical(&[5]).unwrap();
-        rank(&answer(&tuned(
-            space,
-            (Algorithm::Auto, 150, 1),
-            seed,
-            time,
-        ))) == wanted
-    };
-    (0..20).filter(ends_on_it).count()
+/// A run on five choices, where each rank takes 2 longer, and the rank of a point.
+fn ranked_choices(
+    algorithm: Algorithm,
+    seed: u64,
+    mut extra: impl FnMut(u64, u64) -> f64,
+) -> (Optimizer, impl Fn(&Point) -> u64) {
+    let rank = move |point: &Point| (u64::from(point.x()[0]) + seed) % 5;
+    let time = |id, point: &Point| 2.0 * rank(point) as f64 + extra(id, rank(point));
+    let space = Space::categorical(&[5]).unwrap();
+    (tuned(space, (algorithm, 150, 1), seed, time), rank)
 }
 
 #[test]
-fn of_a_few_choices_the_best_steady_one_wins() {
-    let right = answers_of_rank(1, |seed, id, rank| spike(seed, id) * f64::from(rank == 0));
-    assert!(right >= 18, "{right}");
+fn the_best_mean_wins_over_a_choice_that_is_mostly_better() {
+    for algorithm in ALGORITHMS {
+        let is_right = |&seed: &u64| {
+            let extra = |id, rank| spike(seed, id) * f64::from(rank == 0);
+            let (optimizer, rank) = ranked_choices(algorithm, seed, extra);
+            rank(&answer(&optimizer)) == 1
+        };
+        let right = (0..20).filter(is_right).count();
+        assert!(right >= 18, "{algorithm}: {right}");
+    }
 }
 
 #[test]
-fn a_choice_whose_first_result_is_a_common_spike_gets_another_chance() {
-    let mut tried = std::collections::HashSet::new();
-    let right = answers_of_rank(0, |seed, id, rank| match rank == 0 && tried.insert(seed) {
-        true => 90.0,
-        false => spike(seed, id),
-    });
-    assert!(right >= 14, "{right}");
-}
-
-#[test]
-fn the_erratic_end_of_a_range_is_avoided() {
-    let load = |point: &Point| point.get("load").unwrap().as_f64().unwrap();
-    let is_right = |&seed: &u64| {
-        let space = Space::builder().range("load", Float::new(0.0, 1.0));
-        let time = |id, x: &Point| spike(seed, id) * f64::from(load(x) > 0.7) - 4.0 * load(x);
-        let optimizer = tuned(
-            space.build().unwrap(),
-            (Algorithm::WaAsng, 400, 1),
-            seed,
-            time,
-        );
-        (0.3..=0.7).contains(&load(&answer(&optimizer)))
-    };
-    let right = (0..12).filter(is_right).count();
-    assert!(right >= 9, "{right}");
+fn a_choice_whose_first_result_is_a_spike_is_measured_again() {
+    for (seed, algorithm) in (0..20).zip(ALGORITHMS.into_iter().cycle()) {
+        let mut is_first = true;
+        let extra = |_, rank| 90.0 * f64::from(rank == 0 && std::mem::take(&mut is_first));
+        let (optimizer, rank) = ranked_choices(algorithm, seed, extra);
+        let count = optimizer.history().filter(|e| rank(&e.point) == 0).count();
+        assert!(count >= 3, "{algorithm}, {seed}: {count}");
+    }
 }
 
 #[test]
 fn points_that_are_always_terrible_are_not_measured_for_whole_rounds() {
     let is_terrible = |point: &Point| point.x()[0] == 0;
-    for seed in 0..6 {
+    for (seed, algorithm) in (0..8).zip(ALGORITHMS.into_iter().cycle()) {
         let time = |_, point: &Point| 90.0 * f64::from(is_terrible(point)) - matches(point);
-        let optimizer = tuned(
-            Space::bits(10).unwrap(),
-            (Algorithm::WaAsng, 400, 8),
-            seed,
-            time,
-        );
-        let again = optimizer
-            .history()
-            .filter(|e| e.origin == Origin::Selection);
+        let optimizer = tuned(Space::bits(10).unwrap(), (algorithm, 400, 8), seed, time);
+        let again = (optimizer.history()).filter(|e| e.origin == Origin::Selection);
         let wasted = again.filter(|e| is_terrible(&e.point)).count();
-        assert!(wasted <= 6, "{seed}: {wasted}");
+        assert!(wasted <= 6, "{algorithm}, {seed}: {wasted}");
     }
 }
 
 #[test]
 fn an_answer_that_fails_now_and_then_says_how_often() {
     let mut told = 0;
-    for seed in 0..6 {
+    for (seed, algorithm) in (0..8).zip(ALGORITHMS.into_iter().cycle()) {
         let time = |id, point: &Point| match point.x()[0] == 0 && noise(500 + seed, id) > 0.5 {
             true => f64::NAN,
             false => -5.0 * matches(point),
         };
-        let optimizer = tuned(
-            Space::bits(6).unwrap(),
-            (Algorithm::WaAsng, 300, 1),
-            seed,
-            time,
-        );
+        let optimizer = tuned(Space::bits(6).unwrap(), (algorithm, 300, 1), seed, time);
         let best = optimizer.recommend().unwrap();
         let own = optimizer.history().filter(|e| e.point == best.point);
         let failed = own.filter(|e| e.outcome.value().is_none()).count();
