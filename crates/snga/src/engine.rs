@@ -6,7 +6,7 @@ use snga_core::Random;
 use snga_space::RawPoint;
 
 use crate::finals;
-use crate::ledger::Ledger;
+use crate::ledger::{Event, Ledger};
 use crate::results::Model;
 use crate::search::{Gate, Kind, Strategy};
 
@@ -36,7 +36,7 @@ impl Engine {
         let setup = &ledger.setup;
         // Streams of its own, so that a rebuilt search does not repeat the first one's draws.
         let random = |stream| Random::new(setup.seed, 3 * ledger.history.next_id() + stream);
-        let strategy = (Kind::suited_to(setup).start)(setup, ledger.width(), random(0));
+        let strategy = (Kind::suited_to(setup).start)(setup, ledger.width, random(0));
         let mut engine = Self::new(strategy, random(1));
         let (left, told) = (finals::left_for_search(ledger), &ledger.history.told);
         for (&id, later) in told.iter().zip((0..told.len() as u64).rev()) {
@@ -53,44 +53,40 @@ impl Engine {
     /// The point for the next id: valid, and without noise unseen. `None` if there is none.
     pub fn propose(&mut self, ledger: &Ledger) -> Option<RawPoint> {
         let spare = ledger.spare().ok()?;
-        let mut point = spare.clone();
+        let mut point = ledger.history.point(spare);
         let mut gate = Gate::new(ledger, &mut self.random);
         self.strategy.plan(finals::left_for_search(ledger));
         let id = ledger.history.next_id();
         if !self.strategy.propose(id, &mut gate, &mut point) && !gate.walk_to_new(&mut point) {
-            point.clone_from(spare);
+            ledger.history.read_point(spare, &mut point);
         }
         Some(point)
     }
 
-    /// Learns from a result that the ledger has recorded.
-    pub fn observe(&mut self, ledger: &Ledger, id: u64) {
-        let history = &ledger.history;
-        if !history.origin(id).is_remeasurement() {
-            history.read_point(id, &mut self.scratch);
+    /// Takes in the event that the ledger has just applied.
+    pub fn follow(&mut self, ledger: &Ledger) {
+        match ledger.log().last() {
+            Some(&Event::Tell(id, _)) => self.observe(ledger, id),
+            Some(&Event::Cancel(id)) => self.strategy.forget(id),
+            _ => {}
+        }
+    }
+
+    fn observe(&mut self, ledger: &Ledger, id: u64) {
+        let request = ledger.history.request(id);
+        ledger.history.read_point(request.trial, &mut self.scratch);
+        if request.is_of_race() {
+            self.strategy.revise(id, &self.scratch, ledger);
+        } else {
             self.strategy.observe(id, &self.scratch, ledger);
         }
     }
 
-    pub fn forget(&mut self, id: u64) {
-        self.strategy.forget(id);
-    }
-
-    /// Distinct valid points that may be the best, the search's favourite first.
+    /// Valid points that may be the best, the search's favourite first.
     pub fn finalists(&self, ledger: &Ledger) -> Vec<RawPoint> {
         // Asking must not change the run, so repairs draw from a stream that nothing else uses.
         let mut random = Random::new(ledger.setup.seed, 2);
-        let mut named = self.strategy.finalists(&mut Gate::new(ledger, &mut random));
-        if let Some((id, _)) = ledger.history.totals.best {
-            named.insert(named.len().min(1), ledger.history.point(id));
-        }
-        let mut finalists = Vec::new();
-        for point in named {
-            if !finalists.contains(&point) {
-                finalists.push(point);
-            }
-        }
-        finalists
+        self.strategy.finalists(&mut Gate::new(ledger, &mut random))
     }
 
     pub fn model(&self, ledger: &Ledger) -> Model {

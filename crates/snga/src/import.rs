@@ -22,13 +22,13 @@ use self::point::PointReader;
 pub use self::table::{Cell, Group, Table};
 use crate::error::{Error, Result};
 use crate::optimizer::Optimizer;
-use crate::results::{Details, Evaluation, Outcome};
+use crate::results::{Evaluation, Raw};
 use crate::run::Front;
 
 /// The rows of a table as results of a study, not yet added to it.
 #[derive(Debug)]
 pub struct Fitted {
-    results: Vec<(Point, Outcome, Details)>,
+    results: Vec<(Point, Raw)>,
     unfit: usize,
     warnings: Vec<String>,
 }
@@ -100,10 +100,7 @@ impl Fitted {
         let outcomes = OutcomeReader::new(table, &columns, setup);
         let (mut results, mut misfits) = (Vec::new(), Misfits::default());
         for row in table.rows() {
-            let result = points.read(row).and_then(|point| {
-                let (outcome, details) = outcomes.read(row)?;
-                Ok((point, outcome, details))
-            });
+            let result = (points.read(row)).and_then(|point| Ok((point, outcomes.read(row)?)));
             match result {
                 Ok(result) => results.push(result),
                 Err(Flaw::Unfit { kind, detail }) => misfits.add(kind, table.place(row), detail),
@@ -143,13 +140,13 @@ impl Fitted {
         }
         let mut known = Known::of(study.ledger());
         let (mut new, mut conflicts) = (Vec::new(), 0);
-        for (point, outcome, details) in &results {
-            match known.meet(point.raw(), outcome.value()) {
+        for (point, raw) in &results {
+            match known.meet(point.raw(), raw.outcome.value()) {
                 Novelty::Known => continue,
                 Novelty::Conflicting => conflicts += 1,
                 Novelty::New => {}
             }
-            new.push((point, outcome.clone(), details.clone()));
+            new.push((point, raw.clone()));
         }
         if conflicts > 0 {
             warnings.push(format!(

@@ -137,9 +137,3 @@ keywords! {
         Trimmed = "trimmed",
     }
 }
-
-impl Origin {
-    pub(crate) fn is_remeasurement(self) -> bool {
-        matches!(self, Self::Selection | Self::Estimation)
-    }
-}

@@ -1,29 +1,36 @@
-//! The facts of a study. They follow from its journal alone, whichever release reads it.
+//! The facts of a study. They follow from its events alone, whichever release reads them.
 
-mod answers;
 mod difference;
+mod event;
 mod goal;
 mod history;
 mod merit;
+mod outcomes;
 mod pending;
 mod points;
-mod round;
+mod queue;
 mod settings;
 mod supply;
+mod tally;
+mod trial;
 
-use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet};
 
 use snga_space::RawPoint;
 
 pub(crate) use self::difference::{agree, count_changes, distance};
-pub(crate) use self::goal::Goal;
+pub(crate) use self::event::{Attempts, Event, Purpose, Request, Source};
+pub(crate) use self::goal::{Goal, Verdict};
 pub(crate) use self::history::{History, Status};
 pub(crate) use self::merit::Merit;
-pub(crate) use self::round::{Plan, Round};
+use self::points::Points;
+use self::queue::Queue;
 pub(crate) use self::settings::{Limits, MAX_BATCH_SIZE, Setup};
 use self::supply::Supply;
+pub(crate) use self::tally::Tally;
+pub(crate) use self::trial::{Estimate, Trial, TrialId};
+use crate::error::{Error, Result};
 use crate::keywords::{Algorithm, Origin, StopReason};
-use crate::results::{Details, Outcome};
 
 /// A space of this many points is small at any budget, and without one.
 const SMALL_SPACE: u64 = 32;
@@ -31,96 +38,39 @@ const SMALL_SPACE: u64 = 32;
 #[derive(Debug)]
 pub(crate) struct Ledger {
     pub setup: Setup,
-    pub history: History,
-    pub rounds: Vec<Round>,
-    /// Of the candidates that were started and never came back.
-    pub attempts: BTreeMap<u64, Attempts>,
-    /// Every change that a search can notice, in order.
-    log: Vec<Step>,
-    /// The length of the log after the last step that no search can carry on through.
-    last_break: usize,
-    /// As they have been; the last are in force.
-    limits: Vec<Limits>,
-    baselines: Vec<Option<RawPoint>>,
-    baseline_ids: Vec<u64>,
-    trims: Vec<u64>,
-    enqueued: Vec<RawPoint>,
-    /// The first of `enqueued` that is unseen.
-    next_enqueued: usize,
-    withdrawals: Vec<Withdrawal>,
-    /// The withdrawn failures whose points are owed another evaluation.
-    retries: VecDeque<u64>,
-    supply: Supply,
+    /// The limits that the study began with, and those in force.
+    pub first_limits: Limits,
+    pub limits: Limits,
     /// How many candidates are evaluated at once, as of the first request.
-    width: Option<usize>,
+    pub width: usize,
+    pub history: History,
+    pub queue: Queue,
+    /// How many charged measurements have been begun in order to explore.
+    pub explored: u64,
+    pub races: Vec<RaceRecord>,
+    /// The measurements that put some changes back to the baseline.
+    pub trims: Vec<u64>,
+    attempts: BTreeMap<u64, Attempts>,
+    supply: Supply,
+    /// Every event, in order. A length of it is a *moment*.
+    log: Vec<Event>,
+    /// The moment after the last event that no search can carry on through.
+    last_break: usize,
 }
 
-/// One change. What it was is kept in the ledger, under this id or index.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Step {
-    Limits(usize),
-    Baseline(usize),
-    /// The first request asked for more than one candidate.
-    Widen,
-    Admit(u64),
-    Tell(u64),
-    Cancel(u64),
-    Enqueue(usize),
-    Withdraw(usize),
-}
-
-/// A candidate that is about to get an id.
-#[derive(Debug)]
-pub(crate) struct Entry {
-    pub point: RawPoint,
-    pub origin: Origin,
-    /// The finals that it opens, if it is their first measurement.
-    pub opens: Option<Plan>,
-}
-
-impl Entry {
-    pub fn new(point: RawPoint, origin: Origin) -> Self {
-        Self {
-            point,
-            origin,
-            opens: None,
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Withdrawal {
+/// A race is a run of repeated measurements with no exploring between them.
+#[derive(Debug, Default)]
+pub(crate) struct RaceRecord {
+    /// Those that are pending or have a result that stands; at least one.
     pub ids: Vec<u64>,
-    /// Whether their points are to be evaluated again.
-    pub retry: bool,
-}
-
-/// How often a candidate was started, and ended with neither a result nor an interruption.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Attempts {
-    pub count: u32,
-    /// Those with no other candidate running.
-    pub alone: u32,
-}
-
-impl Attempts {
-    /// Once could be bad luck, such as a kill from outside.
-    pub fn prove_guilt(self) -> bool {
-        self.alone >= 2
-    }
+    /// The moment at which it began, and [`Ledger::explored`] at that moment.
+    pub moment: usize,
+    pub explored: u64,
 }
 
 /// Reading.
 impl Ledger {
-    pub fn limits(&self) -> &Limits {
-        self.limits_at(self.limits.len() - 1)
-    }
-
-    pub fn limits_at(&self, index: usize) -> &Limits {
-        &self.limits[index]
-    }
-
-    pub fn log(&self) -> &[Step] {
+    pub fn log(&self) -> &[Event] {
         &self.log
     }
 
@@ -128,26 +78,15 @@ impl Ledger {
         self.last_break
     }
 
-    pub fn width(&self) -> usize {
-        self.width.unwrap_or(1)
-    }
-
     /// The part of the budget that is not yet handed out.
     pub fn remaining(&self) -> Option<u64> {
-        let budget = self.limits().budget?;
-        Some(budget.saturating_sub(self.history.charged()))
-    }
-
-    /// Withdrawn results included.
-    pub fn has_ever_succeeded(&self) -> bool {
-        let succeeded = |&step: &Step| matches!(step, Step::Tell(id) if self.history.as_told(id).0.value().is_some());
-        self.log.iter().any(succeeded)
+        Some(self.limits.budget?.saturating_sub(self.history.charged()))
     }
 
     /// What a result must match to reach the target.
     pub fn target(&self) -> Option<Merit> {
-        let target = self.limits().target?;
-        Some(Merit::of_score(self.setup.direction.orient(target)))
+        let score = self.setup.goal.direction.orient(self.limits.target?);
+        Some(Merit::of_score(score))
     }
 
     pub fn best_reaches_target(&self) -> bool {
@@ -155,60 +94,32 @@ impl Ledger {
         pair.is_some_and(|(target, (_, best))| best >= target)
     }
 
+    pub fn baseline(&self) -> Option<RawPoint> {
+        Some(self.history.point(self.history.baseline?))
+    }
+
+    /// The latest race, if nothing has been explored since.
+    pub fn current_race(&self) -> Option<&RaceRecord> {
+        (self.races.last()).filter(|race| race.explored == self.explored)
+    }
+
+    /// Whether a measurement of the latest race is still out.
+    pub fn awaits_race(&self) -> bool {
+        let mut ids = self.races.last().into_iter().flat_map(|race| &race.ids);
+        ids.any(|&id| self.history.status(id) == Status::Pending)
+    }
+
     /// A valid point that is worth evaluating, or why there is none.
-    pub fn spare(&self) -> Result<&RawPoint, StopReason> {
+    pub fn spare(&self) -> Result<TrialId, StopReason> {
         match self.supply.unseen() {
             // Noise never uses a space up.
-            Err(_) if self.setup.noisy => Ok(&self.supply.first),
+            Err(_) if self.setup.noisy => Ok(self.supply.first),
             unseen => unseen,
         }
     }
 
-    pub fn enqueued_at(&self, index: usize) -> &RawPoint {
-        &self.enqueued[index]
-    }
-
-    pub fn next_enqueued(&self) -> Option<&RawPoint> {
-        self.enqueued.get(self.next_enqueued)
-    }
-
-    pub fn withdrawal_at(&self, index: usize) -> &Withdrawal {
-        &self.withdrawals[index]
-    }
-
-    pub fn next_retry(&self) -> Option<u64> {
-        self.retries.front().copied()
-    }
-
     pub fn attempts_of(&self, id: u64) -> Attempts {
         self.attempts.get(&id).copied().unwrap_or_default()
-    }
-
-    /// The settings that the user has today.
-    pub fn baseline(&self) -> Option<&RawPoint> {
-        self.history.baseline.as_ref()
-    }
-
-    pub fn baseline_at(&self, index: usize) -> Option<&RawPoint> {
-        self.baselines[index].as_ref()
-    }
-
-    /// Every candidate that had the baseline's point.
-    pub fn baseline_ids(&self) -> &[u64] {
-        &self.baseline_ids
-    }
-
-    /// Every candidate that put some changes back.
-    pub fn trims(&self) -> &[u64] {
-        &self.trims
-    }
-
-    /// How many of those are the latest candidates.
-    pub fn trims_in_a_row(&self) -> u64 {
-        let latest = (0..self.history.next_id())
-            .rev()
-            .zip(self.trims.iter().rev());
-        latest.take_while(|&(id, &trim)| id == trim).count() as u64
     }
 
     /// Whether a point that was seen may be proposed again. Under noise it may, but the default
@@ -219,189 +130,151 @@ impl Ledger {
 
     /// The most points that the space can have, if all are to be measured before any is repeated.
     pub fn small_size(&self) -> Option<u64> {
-        let is_small = self.supply.size <= self.limits().budget.unwrap_or(0).max(SMALL_SPACE);
+        let is_small = self.supply.size <= self.limits.budget.unwrap_or(0).max(SMALL_SPACE);
         (self.setup.algorithm == Algorithm::Auto && is_small).then_some(self.supply.size)
     }
 
-    /// A candidate as it was admitted.
-    pub fn entry(&self, id: u64) -> Entry {
-        let opened = self.rounds.binary_search_by_key(&id, |round| round.start);
-        Entry {
-            point: self.history.point(id),
-            origin: self.history.origin(id),
-            opens: opened.ok().map(|index| self.rounds[index].plan.clone()),
+    /// The event that settles the width, if this is the first request and it changes the width.
+    pub fn widening(&self, width: usize) -> Option<Event> {
+        let is_first = self.explored == 0 && self.races.is_empty();
+        (is_first && width != self.width).then_some(Event::Widen(width))
+    }
+
+    /// Whether an event can be applied.
+    pub fn check(&self, event: &Event) -> Result<()> {
+        match event {
+            Event::Limits(limits) => limits.check(&self.setup),
+            Event::Tell(id, _) | Event::Cancel(id) => self.history.check_pending(*id),
+            Event::Withdraw { ids, .. } => {
+                let mut listed = BTreeSet::new();
+                ids.iter().try_for_each(|&id| match listed.insert(id) {
+                    true => self.history.check_result(id),
+                    false => Err(Error::NoResult(id)),
+                })
+            }
+            _ => Ok(()),
         }
     }
 }
 
-/// Changing. The caller has checked the ids.
+/// Changing.
 impl Ledger {
     pub fn new(setup: Setup, limits: Limits) -> Self {
+        let points = Points::new(&setup.space);
+        Self::with_points(setup, limits, points)
+    }
+
+    fn with_points(setup: Setup, limits: Limits, points: Points) -> Self {
+        let mut history = History::new(setup.space.clone(), points);
         Self {
-            history: History::new(setup.space.clone(), setup.direction),
-            rounds: Vec::new(),
+            setup,
+            first_limits: limits,
+            limits,
+            width: 1,
+            supply: Supply::new(&mut history),
+            history,
+            queue: Queue::default(),
+            explored: 0,
+            races: Vec::new(),
+            trims: Vec::new(),
             attempts: BTreeMap::new(),
             log: Vec::new(),
             last_break: 0,
-            limits: vec![limits],
-            baselines: Vec::new(),
-            baseline_ids: Vec::new(),
-            trims: Vec::new(),
-            enqueued: Vec::new(),
-            next_enqueued: 0,
-            withdrawals: Vec::new(),
-            retries: VecDeque::new(),
-            supply: Supply::new(&setup.space),
-            width: None,
-            setup,
         }
     }
 
-    /// Only while nothing has succeeded, so that no result's merit depends on it.
-    pub fn set_goal(&mut self, goal: Goal) {
-        self.setup.goal = goal;
+    /// The ledger as it was at a moment. This one's later events can be applied to it.
+    pub fn at(&self, moment: usize) -> Self {
+        let points = self.history.points.clone();
+        let mut past = Self::with_points(self.setup.clone(), self.first_limits, points);
+        for event in &self.log[..moment] {
+            past.apply(event.clone());
+        }
+        past
     }
 
-    pub fn set_limits(&mut self, limits: Limits) {
-        self.log.push(Step::Limits(self.limits.len()));
-        self.limits.push(limits);
+    /// The only way in which the facts change. The event has passed [`check`](Self::check).
+    pub fn apply(&mut self, event: Event) {
+        match &event {
+            Event::Limits(limits) => self.limits = **limits,
+            // Nothing has succeeded yet, so no verdict depends on the old goal.
+            Event::Goal(goal) => self.setup.goal.clone_from(goal),
+            &Event::Baseline(baseline) => {
+                self.history.baseline = baseline;
+                self.history.recount();
+            }
+            &Event::Widen(width) => (self.width, self.last_break) = (width, self.log.len() + 1),
+            &Event::Ask(request) => self.begin(request),
+            Event::Tell(id, raw) => {
+                let verdict = self.judge(*id, raw);
+                if verdict.is_some() {
+                    self.attempts.remove(id);
+                }
+                self.history.record(*id, verdict, self.log.len());
+            }
+            &Event::Cancel(id) => self.void(&[id]),
+            &Event::Enqueue(trial) => self.queue.enqueue(trial),
+            Event::Withdraw { ids, retry } => self.withdraw(ids, *retry),
+            &Event::Attempts(id, attempts) => _ = self.attempts.insert(id, attempts),
+        }
+        if !self.setup.noisy {
+            self.queue.skip_seen(&self.history);
+        }
+        self.log.push(event);
     }
 
-    pub fn set_baseline(&mut self, baseline: Option<RawPoint>) {
-        self.log.push(Step::Baseline(self.baselines.len()));
-        let history = &mut self.history;
-        let has_it = |&id: &u64| baseline.as_ref() == Some(&history.point(id));
-        self.baseline_ids = (0..history.next_id()).filter(has_it).collect();
-        history.baseline.clone_from(&baseline);
-        history.recount();
-        self.baselines.push(baseline);
-    }
-
-    /// Settles the width, if this is the first request. Returns whether that changed it.
-    pub fn fix_width(&mut self, width: usize) -> bool {
-        let before = self.width();
-        let changed = *self.width.get_or_insert(width) != before;
-        if changed {
-            self.log.push(Step::Widen);
-            self.last_break = self.log.len();
+    fn begin(&mut self, request: Request) {
+        let id = self.history.begin(request);
+        self.supply.skip_seen(&mut self.history);
+        if request.source == Source::User {
+            self.queue.serve(request);
         }
-        changed
-    }
-
-    pub fn admit(&mut self, entry: &Entry) -> u64 {
-        let id = self.history.push(&entry.point, entry.origin);
-        self.log.push(Step::Admit(id));
-        if let Some(plan) = &entry.opens {
-            let mut round = Round::new(id, plan.clone(), &self.history);
-            let is_search = |id: &&u64| !self.history.origin(**id).is_remeasurement();
-            round
-                .late
-                .extend(self.history.pending.iter().filter(is_search));
-            self.rounds.push(round);
-        }
-        if let Some(round) = self.rounds.last_mut() {
-            round.note(id, &entry.point, entry.origin);
-        }
-        if entry.origin == Origin::Retried {
-            self.retries.pop_front();
-        }
-        self.skip_seen();
-        if entry.origin == Origin::Trimmed {
+        if request.origin() == Origin::Trimmed {
             self.trims.push(id);
         }
-        if self.baseline() == Some(&entry.point) {
-            self.baseline_ids.push(id);
+        self.explored += u64::from(request.purpose == Purpose::Explore && request.is_charged());
+        if request.is_of_race() {
+            match self.races.last_mut() {
+                Some(race) if race.explored == self.explored => race.ids.push(id),
+                _ => self.races.push(RaceRecord {
+                    ids: vec![id],
+                    moment: self.log.len(),
+                    explored: self.explored,
+                }),
+            }
         }
-        if self.supply.unseen() == Ok(&entry.point) {
-            self.supply.skip_seen(&self.history);
-        }
-        id
     }
 
-    pub fn record(&mut self, id: u64, outcome: Outcome, details: Details) {
-        self.log.push(Step::Tell(id));
-        if !self.attempts.is_empty() && outcome.value().is_some() {
+    fn void(&mut self, ids: &[u64]) {
+        for &id in ids {
             self.attempts.remove(&id);
+            self.history.void(id);
+            let trial = self.history.request(id).trial;
+            if !self.history.is_seen(trial) {
+                self.supply.give_back(trial);
+            }
         }
-        let merit = outcome.value().map(|value| {
-            let point = || self.history.point(id);
-            self.setup.merit(value, point, |name| details.metric(name))
+        self.races.retain_mut(|race| {
+            (race.ids).retain(|&id| self.history.status(id) != Status::Void);
+            !race.ids.is_empty()
         });
-        self.history.record(id, merit, outcome, details);
     }
 
-    pub fn set_attempts(&mut self, id: u64, attempts: Attempts) {
-        if attempts == Attempts::default() {
-            self.attempts.remove(&id);
-        } else {
-            self.attempts.insert(id, attempts);
-        }
-    }
-
-    pub fn enqueue(&mut self, point: RawPoint) {
-        self.log.push(Step::Enqueue(self.enqueued.len()));
-        self.enqueued.push(point);
-        self.skip_seen();
-    }
-
-    pub fn cancel(&mut self, id: u64) {
-        self.log.push(Step::Cancel(id));
-        self.attempts.remove(&id);
-        self.release(id, History::cancel);
-    }
-
-    pub fn withdraw(&mut self, withdrawal: Withdrawal) {
-        let mut retried = HashSet::new();
-        for &id in &withdrawal.ids {
-            self.attempts.remove(&id);
-            self.release(id, History::withdraw);
-            // The finals ask again by themselves for a measurement that they lack.
-            if withdrawal.retry
-                && !self.history.origin(id).is_remeasurement()
-                && retried.insert(self.history.point(id))
-            {
-                self.retries.push_back(id);
-            }
-        }
+    fn withdraw(&mut self, ids: &[u64], retry: bool) {
+        self.void(ids);
         self.history.recount();
-        self.skip_seen();
-        self.log.push(Step::Withdraw(self.withdrawals.len()));
-        self.withdrawals.push(withdrawal);
-        self.last_break = self.log.len();
-    }
-
-    /// Takes a step that `original` has taken.
-    pub fn repeat(&mut self, step: Step, original: &Self) {
-        match step {
-            Step::Limits(index) => self.set_limits(original.limits[index]),
-            Step::Baseline(index) => self.set_baseline(original.baselines[index].clone()),
-            Step::Widen => _ = self.fix_width(original.width()),
-            Step::Admit(id) => _ = self.admit(&original.entry(id)),
-            Step::Tell(id) => {
-                let (outcome, details) = original.history.as_told(id);
-                self.record(id, outcome, details.clone());
+        let (mut changed, mut retried) = (BTreeSet::new(), BTreeSet::new());
+        for request in ids.iter().map(|&id| self.history.request(id)) {
+            changed.insert(request.trial);
+            // A race asks again by itself for a measurement that it lacks.
+            if retry && !request.is_of_race() && retried.insert(request.trial) {
+                self.queue.retries.push_back(request.trial);
             }
-            Step::Cancel(id) => self.cancel(id),
-            Step::Enqueue(index) => self.enqueue(original.enqueued[index].clone()),
-            Step::Withdraw(index) => self.withdraw(original.withdrawals[index].clone()),
         }
-    }
-
-    fn release(&mut self, id: u64, drop_id: fn(&mut History, u64)) {
-        let point = self.history.point(id);
-        let holder = self.history.find(&point);
-        drop_id(&mut self.history, id);
-        if let Some(holder) = holder.filter(|_| !self.history.has_seen(&point)) {
-            self.supply.give_back(holder, point);
+        for trial in changed {
+            let estimate = self.estimate(self.history.ids_of(trial));
+            self.history.set_estimate(trial, estimate);
         }
-    }
-
-    fn skip_seen(&mut self) {
-        let history = &self.history;
-        while self.next_enqueued().is_some_and(|x| history.has_seen(x)) {
-            self.next_enqueued += 1;
-        }
-        let is_done = |id: &mut u64| !self.setup.noisy && history.has_seen(&history.point(*id));
-        while self.retries.pop_front_if(is_done).is_some() {}
+        self.last_break = self.log.len() + 1;
     }
 }

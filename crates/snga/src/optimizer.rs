@@ -6,11 +6,12 @@ mod inspect;
 mod outage;
 mod persist;
 mod stopping;
+mod tell;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::OnceLock;
 
-use snga_space::Point;
+use snga_space::{Point, RawPoint};
 
 pub use self::builder::OptimizerBuilder;
 use self::outage::Watch;
@@ -19,9 +20,9 @@ use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::finals::{self, Need};
 use crate::keywords::Origin;
-use crate::ledger::{self, Entry, Ledger};
-use crate::results::{Candidate, Details, Outcome};
-use crate::storage::{Folder, Record, Snapshot, Stored};
+use crate::ledger::{self, Event, Ledger, Request, TrialId};
+use crate::results::Candidate;
+use crate::storage::{Folder, Snapshot, Stored};
 
 /// A search that hands out candidates, and learns from their results in any order.
 ///
@@ -48,6 +49,8 @@ pub struct Optimizer {
     folder: Option<Folder>,
     /// Pending candidates that are to be handed out again.
     reoffers: BTreeSet<u64>,
+    /// How often the caller has enqueued each trial since the study was opened.
+    enqueued: HashMap<TrialId, usize>,
     clock: Clock,
     stopped: bool,
     watch: Watch,
@@ -57,12 +60,14 @@ impl Optimizer {
     /// The most candidates in one batch. A batch also holds at most 2²⁷ indices in all.
     pub const MAX_BATCH_SIZE: usize = ledger::MAX_BATCH_SIZE;
 
-    fn new(Stored { ledger, snapshot }: Stored) -> Self {
+    /// A study as it stands, with no run taken up.
+    fn new(Stored { ledger, snapshot }: Stored, folder: Option<Folder>) -> Self {
         Self {
             engine: OnceLock::new(),
             snapshot,
-            folder: None,
-            reoffers: ledger.history.pending.iter().copied().collect(),
+            folder,
+            reoffers: BTreeSet::new(),
+            enqueued: HashMap::new(),
             clock: Clock::start(&ledger),
             stopped: false,
             watch: Watch::new(&ledger),
@@ -94,8 +99,7 @@ impl Optimizer {
     /// first, in batches of their own.
     ///
     /// # Errors
-    /// If `count` is more than a batch may hold, or the candidates cannot be stored. The next call
-    /// then offers the same ones.
+    /// If `count` is more than a batch may hold, or the candidates cannot be stored.
     pub fn ask_for(&mut self, count: usize) -> Result<Vec<Candidate>> {
         self.ledger.setup.check_batch_size(count.max(1))?;
         if count == 0 {
@@ -106,39 +110,44 @@ impl Optimizer {
             return Ok(Vec::new());
         }
         if !self.reoffers.is_empty() {
-            return self.ask_again(count);
+            return Ok(self.ask_again(count));
         }
-        let width = self.ledger.limits().batch_size.unwrap_or(count);
-        if self.ledger.fix_width(width) {
+        let (moment, first_id) = (self.ledger.log().len(), self.ledger.history.next_id());
+        let batch = self.draft(count);
+        // Each candidate depends on those before it, and the batch is stored in one write. So it
+        // is drafted in the ledger, and kept only if the journal takes it.
+        if let Some(folder) = &mut self.folder
+            && let Err(error) = folder.append(&self.ledger.log()[moment..], first_id, &self.ledger)
+        {
+            self.ledger = self.ledger.at(moment);
             self.engine.take();
+            return Err(error);
+        }
+        Ok(batch)
+    }
+
+    fn draft(&mut self, count: usize) -> Vec<Candidate> {
+        let width = self.ledger.limits.batch_size.unwrap_or(count);
+        if let Some(widening) = self.ledger.widening(width) {
+            self.apply(widening);
         }
         self.wake();
         self.watch_clock();
         let closing = self.closing_reason().is_some();
         let mut batch = Vec::with_capacity(count);
         while batch.len() < count
-            && let Some(entry) = self.next_entry(closing)
+            && let Some((point, origin)) = self.next_point(closing)
         {
-            let id = self.ledger.admit(&entry);
-            batch.push(Candidate {
-                id,
-                point: self.space().trusted(entry.point),
-            });
+            let history = &mut self.ledger.history;
+            let (id, trial) = (history.next_id(), history.intern(&point));
+            self.apply(Event::Ask(Request::new(trial, origin)));
+            let point = self.space().trusted(point);
+            batch.push(Candidate { id, point });
         }
-        if let Some(folder) = &mut self.folder
-            && let Some(first) = batch.first()
-        {
-            let ids = first.id..self.ledger.history.next_id();
-            folder.owe(Record::ask(&self.ledger, ids.clone()));
-            folder
-                .append(Vec::new())
-                .inspect_err(|_| self.reoffers.extend(ids))?;
-        }
-        Ok(batch)
+        batch
     }
 
-    fn ask_again(&mut self, count: usize) -> Result<Vec<Candidate>> {
-        self.store(|_| [])?;
+    fn ask_again(&mut self, count: usize) -> Vec<Candidate> {
         // The budget may have been lowered since they were first handed out.
         let room = self
             .budget()
@@ -146,148 +155,58 @@ impl Optimizer {
         let out = (self.ledger.history.pending.len() - self.reoffers.len()) as u64;
         let ids = (0..room.saturating_sub(out).min(count as u64))
             .map_while(|_| self.reoffers.pop_first());
-        Ok(ids.map(|id| self.ledger.history.candidate(id)).collect())
+        ids.map(|id| self.ledger.history.candidate(id)).collect()
     }
 
-    fn next_entry(&mut self, closing: bool) -> Option<Entry> {
+    fn next_point(&mut self, closing: bool) -> Option<(RawPoint, Origin)> {
         let (ledger, engine) = (&self.ledger, self.engine.get_mut()?);
+        let (history, queue) = (&ledger.history, &ledger.queue);
         if ledger.remaining() == Some(0) {
             return None;
         }
-        if let Some(baseline) = ledger.baseline().filter(|x| !ledger.history.has_seen(x)) {
-            return Some(Entry::new(baseline.clone(), Origin::Baseline));
+        if let Some(baseline) = history.baseline.filter(|&trial| !history.is_seen(trial)) {
+            return Some((history.point(baseline), Origin::Baseline));
         }
-        if let Some(id) = ledger.next_retry() {
-            return Some(Entry::new(ledger.history.point(id), Origin::Retried));
+        if let Some(&trial) = queue.retries.front() {
+            return Some((history.point(trial), Origin::Retried));
         }
         let need = finals::need(ledger, closing, || engine.finalists(ledger));
-        match (need, ledger.next_enqueued()) {
+        match (need, queue.enqueued.front()) {
             (Need::Wait, _) => None,
-            (Need::Measure(entry), _) => Some(entry),
-            (Need::Search, Some(point)) => Some(Entry::new(point.clone(), Origin::Enqueued)),
-            (Need::Search, None) => Some(Entry::new(engine.propose(ledger)?, Origin::Search)),
+            (Need::Measure(point, origin), _) => Some((point, origin)),
+            (Need::Search, Some(&trial)) => Some((history.point(trial), Origin::Enqueued)),
+            (Need::Search, None) => Some((engine.propose(ledger)?, Origin::Search)),
         }
     }
 
-    /// Records the result of a candidate. In a folder, it is written before the call returns.
-    ///
-    /// # Errors
-    /// If the candidate is not pending, or the result cannot be stored. Until something has
-    /// succeeded, also if its measurements show that the settings misspell one, or lack a metric
-    /// that no result has had.
-    pub fn tell(&mut self, id: u64, outcome: impl Into<Outcome>) -> Result<()> {
-        self.ledger.history.check_pending(id)?;
-        self.record_all([self.told(id, outcome.into(), Details::NONE)?])
-    }
-
-    /// Records several results, or on any error none of them.
-    ///
-    /// # Errors
-    /// As [`tell`](Self::tell), and if an id is given twice.
-    pub fn tell_all(
-        &mut self,
-        results: impl IntoIterator<Item = (u64, impl Into<Outcome>)>,
-    ) -> Result<()> {
-        let results = results.into_iter();
-        self.tell_in_full(results.map(|(id, outcome)| (id, outcome.into(), Details::NONE)))
-    }
-
-    pub(crate) fn tell_in_full(
-        &mut self,
-        results: impl Iterator<Item = (u64, Outcome, Details)>,
-    ) -> Result<()> {
-        let results: Vec<_> = results
-            .map(|(id, outcome, details)| self.told(id, outcome, details))
-            .collect::<Result<_>>()?;
-        results
-            .iter()
-            .try_for_each(|told| self.ledger.history.check_pending(told.id))?;
-        if !results.is_sorted_by(|a, b| a.id < b.id) {
-            let mut ids: Vec<u64> = results.iter().map(|told| told.id).collect();
-            ids.sort_unstable();
-            if let Some(pair) = ids.windows(2).find(|pair| pair[0] == pair[1]) {
-                return Err(Error::RepeatedId(pair[0]));
-            }
+    /// Writes events to the journal, if there is a folder, and then applies them.
+    fn commit(&mut self, events: impl AsRef<[Event]> + IntoIterator<Item = Event>) -> Result<()> {
+        if let Some(folder) = &mut self.folder {
+            folder.append(events.as_ref(), self.ledger.history.next_id(), &self.ledger)?;
         }
-        self.record_all(results)
-    }
-
-    #[inline]
-    fn told(&self, id: u64, outcome: Outcome, details: Details) -> Result<Told> {
-        let is_number = matches!(outcome, Outcome::Value(value) if !value.is_nan());
-        if is_number && details.is_empty() && self.ledger.setup.goal.subject_to.is_empty() {
-            return Ok(Told {
-                id,
-                outcome,
-                details,
-            });
-        }
-        self.normalised(id, outcome, details)
-    }
-
-    fn normalised(&self, id: u64, outcome: Outcome, mut details: Details) -> Result<Told> {
-        let (goal, space) = (&self.ledger.setup.goal, self.space());
-        let is_named = matches!(outcome, Outcome::Metrics(_));
-        let outcome = goal.read(outcome, &mut details, space);
-        if is_named
-            && self.ledger.history.totals.best.is_none()
-            && let Some(error) = goal.misspelling(&details, space)
-        {
-            return Err(error);
-        }
-        Ok(Told {
-            id,
-            outcome,
-            details: details.normalised(),
-        })
-    }
-
-    /// Until some result has named the metric, one that lacks it shows a fault in the settings.
-    #[inline]
-    fn check_metric<'a>(&self, mut results: impl Iterator<Item = &'a Told> + Clone) -> Result<()> {
-        let (goal, history) = (&self.ledger.setup.goal, &self.ledger.history);
-        if history.totals.best.is_some() {
-            return Ok(());
-        }
-        let names_it = |details: &Details| details.metric(&goal.metric).is_some();
-        let lack = |told: &Told| goal.absent_metric(&told.outcome, &told.details);
-        let Some(error) = results.clone().find_map(lack) else {
-            return Ok(());
-        };
-        let is_known = results
-            .any(|told| told.outcome.value().is_some() || names_it(&told.details))
-            || history.failed().any(|id| names_it(history.details(id)));
-        if is_known { Ok(()) } else { Err(error) }
-    }
-
-    fn record_all(
-        &mut self,
-        results: impl AsRef<[Told]> + IntoIterator<Item = Told>,
-    ) -> Result<()> {
-        self.check_metric(results.as_ref().iter())?;
-        self.store(|_| {
-            let results = results.as_ref().iter();
-            results.map(|told| Record::tell(told.id, &told.outcome, &told.details))
-        })?;
-        results.into_iter().for_each(|told| self.record(told));
+        events.into_iter().for_each(|event| self.apply(event));
         self.snapshot_if_due();
         Ok(())
     }
 
-    /// Takes in a result that is stored already.
-    fn record(
-        &mut self,
-        Told {
-            id,
-            outcome,
-            details,
-        }: Told,
-    ) {
-        self.reoffers.remove(&id);
-        self.ledger.record(id, outcome, details);
+    /// The same for one event, which is checked first.
+    fn change(&mut self, event: Event) -> Result<()> {
+        self.ledger.check(&event)?;
+        self.commit([event])
+    }
+
+    /// Applies an event to the ledger, and keeps the run and the search in step with it.
+    fn apply(&mut self, event: Event) {
+        if let Event::Tell(id, _) | Event::Cancel(id) = &event {
+            self.reoffers.remove(id);
+        }
+        self.ledger.apply(event);
         self.watch.follow(&self.ledger);
-        if let Some(engine) = self.engine.get_mut() {
-            engine.observe(&self.ledger, id);
+        if self.ledger.last_break() == self.ledger.log().len() {
+            self.engine.take();
+            self.snapshot = None;
+        } else if let Some(engine) = self.engine.get_mut() {
+            engine.follow(&self.ledger);
         }
     }
 
@@ -297,36 +216,26 @@ impl Optimizer {
     /// # Errors
     /// If the candidate is not pending, or the change cannot be stored.
     pub fn cancel(&mut self, id: u64) -> Result<()> {
-        self.ledger.history.check_pending(id)?;
-        self.store(|_| [Record::Cancel { id }])?;
-        self.reoffers.remove(&id);
-        self.ledger.cancel(id);
-        if let Some(engine) = self.engine.get_mut() {
-            engine.forget(id);
-        }
-        Ok(())
+        self.change(Event::Cancel(id))
     }
 
     /// Takes up a run that was interrupted, as a resume would: lifts a [`stop`](Self::stop) and a
     /// stop for failures, and makes the next requests hand out the pending candidates again.
     pub fn resume(&mut self) {
         self.stopped = false;
-        self.reoffers = self.ledger.history.pending.iter().copied().collect();
+        self.offer_pending_again();
         self.forgive_failures();
     }
 
-    fn check_space(&self, point: &Point) -> Result<()> {
-        if point.space() == self.space() {
-            Ok(())
-        } else {
-            Err(Error::ForeignPoint)
-        }
+    fn offer_pending_again(&mut self) {
+        self.reoffers = self.ledger.history.pending.iter().copied().collect();
     }
-}
 
-/// A result in the form in which it is recorded.
-struct Told {
-    id: u64,
-    outcome: Outcome,
-    details: Details,
+    /// The trial of a caller's point.
+    fn trial_of(&mut self, point: &Point) -> Result<TrialId> {
+        if point.space() != self.space() {
+            return Err(Error::ForeignPoint);
+        }
+        Ok(self.ledger.history.intern(point.raw()))
+    }
 }

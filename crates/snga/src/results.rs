@@ -55,14 +55,6 @@ impl Outcome {
             Self::Metrics(_) => None,
         }
     }
-
-    /// The form in which it is recorded.
-    pub(crate) fn normalised(self) -> Self {
-        let Some(reason) = self.failure() else {
-            return self;
-        };
-        Self::Failure(end_of(reason, Self::MAX_REASON_BYTES).to_owned())
-    }
 }
 
 fn end_of(text: &str, bytes: usize) -> &str {
@@ -89,26 +81,46 @@ impl Details {
         note: None,
         metrics: Vec::new(),
     };
+}
 
+/// What a front handed in for one measurement, before any judgement.
+#[derive(Clone, Debug)]
+pub(crate) struct Raw {
+    pub outcome: Outcome,
+    /// Boxed, because a long run of plain numbers should take little memory.
+    details: Option<Box<Details>>,
+}
+
+impl Raw {
+    /// Of a long text, only the end is kept.
     #[inline]
-    pub(crate) fn is_empty(&self) -> bool {
-        self.seconds.is_none() && self.note.is_none() && self.metrics.is_empty()
+    pub fn new(mut outcome: Outcome, mut details: Details) -> Self {
+        if let Outcome::Failure(reason) = &mut outcome {
+            *reason = end_of(reason, Outcome::MAX_REASON_BYTES).to_owned();
+        }
+        let note = details.note.filter(|note| !note.trim().is_empty());
+        details.note = note.map(|note| end_of(&note, Details::MAX_NOTE_BYTES).into());
+        details.seconds = details.seconds.filter(|s| s.is_finite() && *s >= 0.0);
+        let details = (details != Details::NONE).then(|| Box::new(details));
+        Self { outcome, details }
+    }
+
+    pub fn details(&self) -> &Details {
+        static NONE: Details = Details::NONE;
+        self.details.as_deref().unwrap_or(&NONE)
+    }
+
+    pub fn metrics(&self) -> &[(String, f64)] {
+        match &self.outcome {
+            Outcome::Metrics(metrics) => metrics,
+            _ => &self.details().metrics,
+        }
     }
 
     /// Of two measurements with one name, the last counts.
-    pub(crate) fn metric(&self, name: &str) -> Option<f64> {
-        let found = self.metrics.iter().rfind(|(own, _)| own == name);
+    pub fn metric(&self, name: &str) -> Option<f64> {
+        let found = self.metrics().iter().rfind(|(own, _)| own == name);
         found.map(|&(_, value)| value)
-    }
-
-    /// The form in which they are recorded.
-    pub(crate) fn normalised(self) -> Self {
-        let note = self.note.filter(|note| !note.trim().is_empty());
-        Self {
-            seconds: self.seconds.filter(|s| s.is_finite() && *s >= 0.0),
-            note: note.map(|note| end_of(&note, Self::MAX_NOTE_BYTES).into()),
-            metrics: self.metrics,
-        }
     }
 }
 
@@ -160,25 +172,6 @@ pub struct Evaluation {
     pub seconds: Option<f64>,
     #[doc(hidden)]
     pub note: Option<String>,
-}
-
-impl Evaluation {
-    pub(crate) fn new(
-        Candidate { id, point }: Candidate,
-        origin: Origin,
-        outcome: Outcome,
-        details: &Details,
-    ) -> Self {
-        Self {
-            id,
-            point,
-            outcome,
-            origin,
-            metrics: details.metrics.clone(),
-            seconds: details.seconds,
-            note: details.note.as_deref().map(str::to_owned),
-        }
-    }
 }
 
 impl PartialEq for Evaluation {

@@ -162,7 +162,7 @@ impl Run {
         let free = (self.workers - self.running.len()).saturating_mul(self.job_size);
         let wanted = match self.pace {
             Pace::Free => free,
-            _ if self.running.is_empty() => ledger.limits().batch_size.unwrap_or(free),
+            _ if self.running.is_empty() => ledger.limits.batch_size.unwrap_or(free),
             _ => return Ok(false),
         };
         let most = ledger.setup.max_batch_size();
@@ -260,7 +260,7 @@ impl Run {
         };
         let history = &optimizer.ledger().history;
         let results: Results = (job.candidates.iter().zip(results))
-            .filter(|(_, (outcome, _))| !self.is_interrupted || outcome.failure().is_none())
+            .filter(|(_, (outcome, _))| !(self.is_interrupted && optimizer.is_failure(outcome)))
             // A callback may have told or cancelled it meanwhile.
             .filter(|(candidate, _)| history.status(candidate.id) == Status::Pending)
             .map(|(candidate, (outcome, details))| (candidate.id, outcome, details))

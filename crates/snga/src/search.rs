@@ -56,6 +56,9 @@ pub(crate) trait Strategy: Save + Debug + Send + Sync + UnwindSafe + RefUnwindSa
     /// however late, and for an id that this search did not propose.
     fn observe(&mut self, id: u64, point: &RawPoint, ledger: &Ledger);
 
+    /// Notes that a race has measured a trial again, which has changed its estimate.
+    fn revise(&mut self, _id: u64, _point: &RawPoint, _ledger: &Ledger) {}
+
     /// The result of `id` will never come.
     fn forget(&mut self, id: u64);
 

@@ -4,6 +4,7 @@
 
 mod bundle;
 mod changes;
+mod events;
 mod folder;
 mod journal;
 mod lines;
@@ -19,8 +20,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub(crate) use self::bundle::{from_bytes, save, to_bytes};
+pub(crate) use self::changes::check_unchanged;
 pub(crate) use self::folder::Folder;
-pub(crate) use self::record::Record;
+use self::record::Record;
 pub(crate) use self::snapshot::Snapshot;
 use crate::error::Result;
 use crate::ledger::Ledger;

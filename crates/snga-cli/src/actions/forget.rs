@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use snga::Evaluation;
+use snga::{Evaluation, Optimizer};
 
 use crate::error::{Error, Kind, Result};
 use crate::{folder, streams, text};
@@ -23,7 +23,7 @@ pub fn forget(dir: &Path, ids: &[u64]) -> Result<()> {
         study.forget_all(ids)?;
         study.save(&path)?;
     } else {
-        let mut writer = study.settings().open(&path)?;
+        let mut writer = Optimizer::attach(&path)?;
         writer.forget_all(ids)?;
         writer.close()?;
     }

@@ -8,8 +8,8 @@ use serde::Deserialize;
 use snga_core::Random;
 
 use super::Engine;
-use crate::keywords::{Algorithm, Origin};
-use crate::ledger::{Ledger, Setup, Step};
+use crate::keywords::Algorithm;
+use crate::ledger::{Event, Ledger, Setup, Source};
 use crate::search::{Kind, OnChoices, Save};
 use crate::storage::Snapshot;
 
@@ -26,7 +26,7 @@ impl Engine {
         self.strategy.save(&mut state);
         Snapshot {
             schema: SCHEMA,
-            steps: ledger.log().len(),
+            moment: ledger.log().len(),
             state,
         }
     }
@@ -47,7 +47,7 @@ impl Engine {
         }
     }
 
-    /// A saved file of format 1 does not list its steps in order, so only its snapshot lets a
+    /// A saved file of format 1 does not list its events in order, so only its snapshot lets a
     /// published algorithm keep its sequence.
     fn restore_first(state: &[u8]) -> Option<Self> {
         #[derive(Deserialize)]
@@ -69,44 +69,30 @@ impl Engine {
     }
 
     pub fn revive(ledger: &Ledger, snapshot: Option<&Snapshot>) -> Self {
-        let restored = snapshot
-            .filter(|snapshot| snapshot.steps >= ledger.last_break())
-            .and_then(|snapshot| Some((snapshot.steps, Self::restore(snapshot, &ledger.setup)?)));
-        let (start, engine) = match restored {
-            Some((steps, engine)) => (steps, Some(engine)),
-            None => (ledger.last_break(), None),
+        let snapshot = snapshot.filter(|snapshot| snapshot.moment >= ledger.last_break());
+        let engine = snapshot.and_then(|snapshot| Self::restore(snapshot, &ledger.setup));
+        let start = match snapshot.filter(|_| engine.is_some()) {
+            Some(snapshot) => snapshot.moment,
+            None => ledger.last_break(),
         };
-        let (before, after) = ledger.log().split_at(start);
-        if after.is_empty() {
+        if start == ledger.log().len() {
             return engine.unwrap_or_else(|| Self::from_results(ledger));
         }
-        let mut past = Ledger::new(ledger.setup.clone(), *ledger.limits_at(0));
-        before.iter().for_each(|&step| past.repeat(step, ledger));
+        let mut past = ledger.at(start);
         let mut engine = engine.unwrap_or_else(|| Self::from_results(&past));
-        let mut steps = after.iter();
-        if steps.all(|&step| engine.repeat(step, &mut past, ledger)) {
-            return engine;
+        for event in &ledger.log()[start..] {
+            if let Event::Ask(request) = event
+                && request.source == Source::Strategy
+                && engine.propose(&past) != Some(ledger.history.point(request.trial))
+            {
+                return Self {
+                    needs_snapshot: true,
+                    ..Self::from_results(ledger)
+                };
+            }
+            past.apply(event.clone());
+            engine.follow(&past);
         }
-        Self {
-            needs_snapshot: true,
-            ..Self::from_results(ledger)
-        }
-    }
-
-    /// Takes `past` and this search one step on. False if it would have proposed another point.
-    fn repeat(&mut self, step: Step, past: &mut Ledger, ledger: &Ledger) -> bool {
-        if let Step::Admit(id) = step
-            && ledger.history.origin(id) == Origin::Search
-            && self.propose(past) != Some(ledger.history.point(id))
-        {
-            return false;
-        }
-        past.repeat(step, ledger);
-        match step {
-            Step::Tell(id) => self.observe(past, id),
-            Step::Cancel(id) => self.forget(id),
-            _ => {}
-        }
-        true
+        engine
     }
 }

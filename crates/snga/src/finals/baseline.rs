@@ -1,46 +1,9 @@
-//! A point beside the baseline: what it changes, how to put that back, and what it gains.
+//! A point beside the baseline: what it changes, and how to put that back.
 
 use snga_core::Random;
 use snga_space::{RawPoint, Space};
 
-use super::tally::Tally;
 use crate::ledger::{Ledger, agree, count_changes};
-use crate::results::{Baseline, Recommendation};
-
-/// The answer that these successes, all of one point, give by their means.
-pub(super) fn answer_from(ledger: &Ledger, ids: &[u64]) -> Option<Recommendation> {
-    let history = &ledger.history;
-    let score = Tally::of(ids, history).mean()?;
-    let mut answer = ledger.recommendation(ids, score);
-    answer.baseline = ledger.baseline().map(|baseline| {
-        let is_answer = answer.point.raw() == baseline;
-        let own = Tally::of(
-            if is_answer {
-                ids
-            } else {
-                ledger.baseline_ids()
-            },
-            history,
-        )
-        .mean();
-        Baseline {
-            value: own.map(|own| ledger.setup.direction.orient(own)),
-            gain: own.map(|own| gain(score, own)),
-            is_exact: !ledger.setup.noisy,
-            ..Baseline::new(history.space().trusted(baseline.clone()), &answer.point)
-        }
-    });
-    Some(answer)
-}
-
-/// Two equal infinities differ by nothing.
-pub(super) fn gain(score: f64, baseline: f64) -> f64 {
-    if score == baseline {
-        0.0
-    } else {
-        score - baseline
-    }
-}
 
 /// Where a range's value lies, from 0 to 1. `None` for a list of choices.
 pub(super) fn unit(space: &Space, point: &RawPoint, variable: usize) -> Option<f64> {
@@ -67,7 +30,7 @@ pub(super) fn random(ledger: &Ledger) -> Random {
     Random::new(ledger.setup.seed, 3 * ledger.history.next_id() + 2)
 }
 
-pub(super) fn copy_variable(space: &Space, from: &RawPoint, to: &mut RawPoint, variable: usize) {
+fn copy_variable(space: &Space, from: &RawPoint, to: &mut RawPoint, variable: usize) {
     to.x[variable] = from.x[variable];
     if let Ok(place) = space.ranges().binary_search(&variable) {
         to.numbers[place] = from.numbers[place];
@@ -85,7 +48,7 @@ pub(super) fn changed(space: &Space, point: &RawPoint, baseline: &RawPoint) -> V
 /// `point` with these variables as the baseline has them, and whatever else the rules then demand.
 /// `None` if that is no nearer to the baseline.
 pub(super) fn put_back(ledger: &Ledger, point: &RawPoint, variables: &[usize]) -> Option<RawPoint> {
-    let (space, baseline) = (&ledger.setup.space, ledger.baseline()?);
+    let (space, baseline) = (&ledger.setup.space, &ledger.baseline()?);
     let (own, mut nearer) = (space.trusted(point.clone()), point.clone());
     let inactive = (0..space.dimension()).filter(|&variable| !own.is_active(variable));
     for variable in variables.iter().copied().chain(inactive) {

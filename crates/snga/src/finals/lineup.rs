@@ -1,85 +1,162 @@
-//! Who gets into the finals, and in what order. The likeliest to be best come first.
+//! Which points are likely to be the best under noise, judged from all the results by a model.
+
+use std::collections::HashSet;
 
 use snga_core::compare_scores;
 use snga_space::RawPoint;
+use snga_surrogate::{Forecast, Model};
 
 use super::relevance::{Help, with_only};
-use super::size::Size;
-use super::{hazard, ranking};
-use crate::ledger::{History, Ledger, Plan};
+use crate::keywords::Algorithm;
+use crate::ledger::{Estimate, History, Ledger, TrialId};
 
-const MAX_FINALISTS: usize = 4;
-/// The selection measurements that it takes to add a finalist.
-const EACH: usize = 3;
+/// The trials that the model is fitted to. A quarter have the best results of all.
+const WINDOW: usize = 128;
+/// A wider space goes without a model, which could learn little from so few trials.
+const MAX_VARIABLES: usize = 256;
+/// With fewer results, only a point that was measured may enter.
+const ENOUGH: usize = 24;
+/// How many deviations inside the limits the favourite is to be, and an entrant in reserve.
+const SAFE: f64 = 1.0;
+const VERY_SAFE: f64 = 2.5;
+/// The part of one measurement's variance that the mean of an answer's few has.
+const ANSWER_SHARE: f64 = 0.2;
 
-/// `named` are the search's own finalists, its favourite first.
-pub(super) fn plan(ledger: &Ledger, named: Vec<RawPoint>, size: Size) -> Plan {
-    let (selections, estimations) = (size.selections as usize, size.estimations as usize);
-    // Even without a race there is a second finalist, in case the favourite fails.
-    let places = (selections / EACH).clamp(2, MAX_FINALISTS);
-    let mut ranked = ranking::ranked(ledger, named);
-    ranked.splice(1..1, unnoticed(&ledger.history));
-    let has_met = |point: &RawPoint| has_met_limits(&ledger.history, point);
-    let proven = ranked.iter().find(|&point| has_met(point)).cloned();
-    let ranked = distinct(ranked, 2 * places).into_iter();
-    let steadied = ranked.map(|point| hazard::steadied(ledger, &point).unwrap_or(point));
-    let mut finalists = distinct(steadied, places);
-    // Without a race, nothing would notice if too much were put back.
-    if ledger.baseline().is_some() && selections > 0 {
-        finalists = with_fewer_changes(ledger, finalists, places.max(3) - 1);
-    }
-    // Points that were never measured may all turn out to break a limit.
-    if !ledger.setup.goal.subject_to.is_empty() && !finalists.iter().any(has_met) {
-        finalists.extend(proven);
-    }
-    finalists.extend(
-        ledger
-            .baseline()
-            .filter(|x| !finalists.contains(x))
-            .cloned(),
-    );
-    Plan {
-        finalists,
-        selections,
-        estimations,
+/// The points that may enter a race, the most promising first. `named` are the search's own.
+///
+/// With a baseline, the favourite enters with only the changes that clearly help. In case that is
+/// too few, it also enters with all its changes, and with those that may help.
+pub(super) fn entrants(
+    ledger: &Ledger,
+    named: Vec<RawPoint>,
+    selects: bool,
+) -> impl Iterator<Item = RawPoint> {
+    let variants: &[Help] = match ledger.history.baseline {
+        Some(_) if selects => &[Help::Clear, Help::NoSign, Help::Perhaps],
+        // Without selection measurements, nothing would notice if too much were put back.
+        Some(_) if ledger.races.len() > 1 => &[Help::Perhaps],
+        _ => &[],
+    };
+    let mut points = ranked(ledger, named).peekable();
+    let favourite = points.peek().cloned();
+    let trimmed = move |&least: &Help| Some(with_only(ledger, favourite.as_ref()?, least));
+    variants.iter().filter_map(trimmed).chain(points)
+}
+
+/// The point that is likeliest to be the best.
+pub(super) fn favourite(ledger: &Ledger, named: impl Fn() -> Vec<RawPoint>) -> Option<RawPoint> {
+    match ledger.setup.noisy {
+        true => ranked(ledger, named()).next(),
+        false => Some(ledger.history.point_of(ledger.history.totals.best?.0)),
     }
 }
 
-/// A point that was measured again outside the finals, and beat every result that the search saw.
-fn unnoticed(history: &History) -> Option<RawPoint> {
-    let merits = history
-        .told
+/// The trial that is likeliest to be the best.
+pub(super) fn best_measured(ledger: &Ledger) -> Option<TrialId> {
+    ledger.history.find(by_model(ledger, Vec::new()).first()?)
+}
+
+/// The search's own finalists and the best trials, the likeliest to be best first.
+///
+/// The model orders them, and is only fitted if it is needed. The search's favourite goes before
+/// all if it rests on more results than the model can see, or is a trial that `auto`'s own model
+/// has chosen. Near a limit, though, a search favours the points that met it by luck.
+fn ranked(ledger: &Ledger, mut named: Vec<RawPoint>) -> impl Iterator<Item = RawPoint> {
+    let history = &ledger.history;
+    let is_chosen = ledger.setup.algorithm == Algorithm::Auto && history.has_seen(&named[0]);
+    let goes_first = is_chosen || history.told.len() > 2 * WINDOW;
+    let first = (goes_first && ledger.setup.goal.subject_to.is_empty()).then(|| named[0].clone());
+    named.retain(|_| history.told.len() >= ENOUGH);
+    let others = std::iter::once_with(|| by_model(ledger, named));
+    first.into_iter().chain(others.flatten())
+}
+
+/// The trials with the best results and with the latest, from the best mean to the worst.
+fn window(history: &History) -> Vec<TrialId> {
+    let successes = || {
+        history
+            .told
+            .iter()
+            .filter(|&&id| history.merit(id).is_some())
+    };
+    let mut best: Vec<&u64> = successes().collect();
+    if best.len() > WINDOW {
+        best.select_nth_unstable_by(WINDOW / 4, |&&a, &&b| {
+            compare_scores(&history.merit(b), &history.merit(a)).then(a.cmp(&b))
+        });
+        best.truncate(WINDOW / 4);
+    }
+    let (all, mut seen) = (best.into_iter().chain(successes().rev()), HashSet::new());
+    let trials = all.map(|&id| history.request(id).trial);
+    let mut trials = Vec::from_iter(trials.filter(|&trial| seen.insert(trial)).take(WINDOW));
+    let merit = |trial: &TrialId| history.trial(*trial).estimate.merit();
+    trials.sort_by(|a, b| compare_scores(&merit(b), &merit(a)));
+    trials
+}
+
+/// Some points and some trials, in the order of a model that is fitted to those. Some may repeat.
+fn by_model(ledger: &Ledger, mut points: Vec<RawPoint>) -> Vec<RawPoint> {
+    let (history, space) = (&ledger.history, &ledger.setup.space);
+    let trials = window(history);
+    // The model learns the noise from how far the two halves of a trial's results are apart.
+    let half = |trial: TrialId, first: usize| {
+        let estimate = ledger.estimate(history.ids_of(trial).skip(first).step_by(2));
+        (history.point(trial), estimate.summary(|merit| merit.score))
+    };
+    let data = Vec::from_iter(trials.iter().flat_map(|&t| [half(t, 0), half(t, 1)]));
+    points.extend(trials.iter().map(|&trial| history.point(trial)));
+    let model = (space.dimension() <= MAX_VARIABLES).then(|| Model::fit(space, &data, true));
+    let Some(model) = model.flatten() else {
+        return points;
+    };
+    let estimates: Vec<&Estimate> = trials.iter().map(|&t| &history.trial(t).estimate).collect();
+    let limits = 0..ledger.setup.goal.subject_to.len();
+    let trusted: Vec<bool> = limits.map(|limit| is_trusted(&estimates, limit)).collect();
+    let prospect = |(point, forecast): (&RawPoint, Forecast)| {
+        let own = history
+            .find(point)
+            .map(|trial| &history.trial(trial).estimate);
+        let merit = own.and_then(Estimate::merit);
+        let safety = |(limit, margin): (usize, &snga_surrogate::Margin)| match merit {
+            Some(_) if trusted[limit] => f64::INFINITY,
+            _ => margin.mean / libm::hypot(margin.deviation, margin.noise * ANSWER_SHARE.sqrt()),
+        };
+        let safeties = forecast.margins.iter().enumerate().map(safety);
+        let breach = merit.map_or(0.0, |merit| merit.breach);
+        (
+            -breach,
+            safeties.fold(f64::INFINITY, f64::min),
+            forecast.score.mean,
+        )
+    };
+    let prospects: Vec<_> = points
         .iter()
-        .filter_map(|&id| Some((id, history.merit(id)?)));
-    let (id, merit) = merits.max_by(|a, b| compare_scores(&a.1, &b.1))?;
-    (merit > history.totals.best?.1).then(|| history.point(id))
+        .zip(model.predict(&points))
+        .map(prospect)
+        .collect();
+    let order = |wanted: f64| {
+        let key = |index: usize| {
+            let (nearness, safety, score) = prospects[index];
+            (nearness, safety.min(wanted), score)
+        };
+        let mut order: Vec<usize> = (0..points.len()).collect();
+        order.sort_by(|&a, &b| compare_scores(&key(b), &key(a)));
+        order
+    };
+    let mut best = order(SAFE);
+    // A race can then fall back if the favourite is outside, or gain if it is too careful.
+    best.splice(1..1, [VERY_SAFE, 0.0].map(|wanted| order(wanted)[0]));
+    best.into_iter()
+        .map(|index| points[index].clone())
+        .collect()
 }
 
-fn has_met_limits(history: &History, point: &RawPoint) -> bool {
-    let merit = history.find(point).and_then(|id| history.merit(id));
-    merit.is_some_and(|merit| merit.breach == 0.0)
-}
-
-fn distinct(points: impl IntoIterator<Item = RawPoint>, most: usize) -> Vec<RawPoint> {
-    let (mut points, mut found) = (points.into_iter(), Vec::new());
-    while found.len() < most
-        && let Some(point) = points.next()
-    {
-        if !found.contains(&point) {
-            found.push(point);
-        }
-    }
-    found
-}
-
-/// The points with only the changes that clearly help. In case that is too few, the favourite also
-/// stands with all its changes, and with those that may help.
-fn with_fewer_changes(ledger: &Ledger, points: Vec<RawPoint>, places: usize) -> Vec<RawPoint> {
-    let kept = [Help::Clear, Help::NoSign, Help::Perhaps].map(|least| (&points[0], least));
-    let others = points[1..].iter().map(|point| (point, Help::Clear));
-    let all = kept.into_iter().chain(others);
-    distinct(
-        all.map(|(point, least)| with_only(ledger, point, least)),
-        places,
-    )
+/// Whether a trial that has met a limit can be trusted to: none has broken it, or its margins look
+/// free of noise, since some are equal and no trial has two that differ.
+fn is_trusted(estimates: &[&Estimate], limit: usize) -> bool {
+    let margins = || estimates.iter().map(|estimate| estimate.margins[limit]);
+    let distinct: HashSet<u64> = margins().map(|margin| margin.mean.to_bits()).collect();
+    let repeats = distinct.len() < margins().map(|margin| margin.count).sum();
+    let is_exact = repeats && !margins().any(|margin| margin.scatter.is_normal());
+    is_exact || margins().all(|margin| margin.mean >= 0.0)
 }

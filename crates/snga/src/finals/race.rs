@@ -1,266 +1,267 @@
-//! One round of finals: who is measured next, who wins, and with what value.
+//! A race among a few trials: which is measured next, which are dropped, and which leads.
 //!
-//! Selection measurements choose the winner, and estimation measurements give its value, so the
-//! value carries none of the luck that made it win. An estimate has a say only when it shows
-//! plainly that the choice was wrong.
+//! The arms are measured in turn, and each turn is a block. Selection measurements choose the
+//! winner, and estimation measurements give its value, so that the value carries none of the luck
+//! that made it win.
 
-use super::selection::Selection;
-use super::tally::{Spread, Tally};
-use super::{baseline, hazard};
+use std::cmp::Ordering;
+
+use snga_core::compare_scores;
+use snga_space::RawPoint;
+
+use super::sample::Sample;
+use super::size::Size;
+use super::spread::Spread;
 use crate::keywords::Origin;
-use crate::ledger::{Entry, Ledger, Merit, Round, Status};
-use crate::results::Recommendation;
+use crate::ledger::{Ledger, Merit, Purpose, RaceRecord, Status, TrialId, count_changes};
 
-/// By how many standard errors an estimate must be better to overturn the choice: if it is the
-/// baseline's, and if it is any other's.
-const RETREAT: f64 = 1.3;
-const UPSET: f64 = 2.8;
+/// The order of the arms rests on the whole run. So an arm must beat an earlier one by this many
+/// standard errors for each doubling of its place,
+const PLACE: f64 = 0.5;
+/// and by this many more if that is the search's own estimate of the optimum, which no luck has chosen.
+const ESTIMATE: f64 = 1.5;
+/// With more variables, the favourite is such an estimate even if the search has come upon it.
+const WIDE: usize = 32;
+/// An arm that is this many standard errors behind another is clearly worse.
+const CLEARLY: f64 = 2.0;
+/// An arm is probably within a limit, or outside it, from this many standard errors on.
+const PROBABLY: f64 = 1.0;
+/// The selection measurements that an arm gets before it can be dropped.
+const FIRST: usize = 2;
 
-/// A round of finals, with the results that it has so far.
-#[derive(Clone, Copy)]
+pub(super) struct Arm {
+    pub trial: TrialId,
+    /// How many arms entered before it.
+    place: usize,
+    /// This race's measurements for each purpose, including those that failed or are still out.
+    selections: Vec<u64>,
+    estimations: Vec<u64>,
+    /// The results that have a say in the choice.
+    pub evidence: Sample,
+    /// The results that have none: its estimations, and whatever else has come since the race began.
+    pub held_out: Sample,
+    /// How far the means of both are outside the limits. It is infinite if the arm only fails.
+    breach: f64,
+    /// How many standard errors they are inside the limits.
+    safety: f64,
+    /// In how many settings it differs from the baseline, if there is one.
+    changes: Option<usize>,
+    /// Whether it had no result before the race.
+    is_new: bool,
+}
+
+impl Arm {
+    fn new(ledger: &Ledger, record: &RaceRecord, trial: TrialId, place: usize) -> Self {
+        let history = &ledger.history;
+        let selects = |&id: &u64| history.request(id).purpose == Purpose::Select;
+        let own = (record.ids.iter().copied()).filter(|&id| history.request(id).trial == trial);
+        let (selections, estimations): (Vec<u64>, Vec<u64>) = own.clone().partition(selects);
+        let (mut earlier, mut later): (Vec<u64>, Vec<u64>) = (history.ids_of(trial))
+            .filter(|&id| history.merit(id).is_some())
+            .partition(|&id| history.told_at(id) < record.moment);
+        later.retain(|id| !selects(id));
+        let is_new = earlier.is_empty();
+        // Its best result is what made it a finalist.
+        earlier.sort_by(|&a, &b| compare_scores(&history.merit(a), &history.merit(b)));
+        earlier.pop();
+        // Beside a baseline, only what was measured in turn is compared.
+        earlier.retain(|_| history.baseline.is_none());
+        let evidence = Sample::of(ledger, [&*earlier, &*selections].concat());
+        let all = Sample::of(ledger, [&*evidence.ids, &*later].concat());
+        let only_fails = own.clone().any(|id| history.status(id) == Status::Failed)
+            && own.clone().all(|id| history.merit(id).is_none());
+        let changes = |from| count_changes(history.space(), &history.point(trial), &from);
+        Self {
+            trial,
+            place,
+            selections,
+            estimations,
+            evidence,
+            held_out: Sample::of(ledger, later),
+            breach: match all.estimate.merit() {
+                _ if only_fails => f64::INFINITY,
+                merit => merit.map_or(0.0, |merit| merit.breach),
+            },
+            safety: all.safety(ledger.setup.goal.subject_to.len()),
+            changes: history.baseline.map(|from| changes(history.point(from))),
+            is_new,
+        }
+    }
+
+    fn is_baseline(&self) -> bool {
+        self.changes == Some(0)
+    }
+}
+
 pub(super) struct Race<'a> {
-    pub round: &'a Round,
-    pub ledger: &'a Ledger,
-}
-
-#[derive(Clone, Default)]
-struct Standing {
-    /// From before the round.
-    earlier: Tally,
-    selection: Tally,
-    estimation: Tally,
-}
-
-impl Standing {
-    fn tallies(&self) -> [&Tally; 2] {
-        [&self.selection, &self.estimation]
-    }
-
-    fn only_fails(&self) -> bool {
-        self.tallies().iter().all(|tally| tally.scores.is_empty())
-            && self.tallies().iter().any(|tally| tally.failed > 0)
-    }
-
-    /// The spread of its estimate. It rests on more than those few measurements as far as others
-    /// agree with them: a spike or a penalty must not be thinned out, nor another's taken on.
-    fn spread(&self, all: &[Self]) -> Option<Spread> {
-        self.estimation.mean().filter(|mean| mean.is_finite())?;
-        let others = all.iter().filter(|&other| !std::ptr::eq(other, self));
-        let own = [
-            Spread::pooled([&self.estimation]),
-            Spread::pooled([&self.selection]),
-            Spread::of_steps(&self.earlier),
-        ];
-        let spread = (own
-            .into_iter()
-            .flatten()
-            .reduce(Spread::widened_by)
-            .into_iter())
-        .chain(Spread::pooled(others.flat_map(Self::tallies)))
-        .reduce(Spread::helped_by);
-        Some(spread?.times(self.estimation.share()))
-    }
+    ledger: &'a Ledger,
+    /// In the order in which they entered, so the likeliest to be best come first.
+    pub arms: Vec<Arm>,
+    /// The spread of one measurement, pooled over the evidence of all arms.
+    noise: Option<Spread>,
 }
 
 impl<'a> Race<'a> {
-    fn statuses(self) -> impl Iterator<Item = Status> {
-        let measurements = self.round.measurements.iter();
-        measurements.map(|&(id, _)| self.ledger.history.status(id))
-    }
-
-    pub fn wants_more(self) -> bool {
-        let plan = &self.round.plan;
-        let asked = self.statuses().filter(|&status| status != Status::Void);
-        self.round.is_current() && asked.count() < plan.selections.saturating_add(plan.estimations)
-    }
-
-    pub fn is_over(self) -> bool {
-        !self.wants_more() && self.statuses().all(|status| status != Status::Pending)
-    }
-
-    fn baseline(self) -> Option<usize> {
-        let baseline = self.ledger.baseline()?;
-        self.round.plan.finalists.iter().position(|x| x == baseline)
-    }
-
-    pub fn next_measurement(self) -> Entry {
-        let (standings, plan) = (self.standings(), &self.round.plan);
-        let selection = self.selection(&standings);
-        let viable = || (0..standings.len()).filter(|&finalist| !standings[finalist].only_fails());
-        let selections: usize = standings.iter().map(|s| s.selection.asked()).sum();
-        let awaited: usize = standings.iter().map(|s| s.selection.pending).sum();
-        let estimations = |finalist: usize| standings[finalist].estimation.asked();
-        if selections < plan.selections {
-            let finalist = selection.next(viable());
-            return Entry::new(
-                plan.finalists[finalist.unwrap_or(0)].clone(),
-                Origin::Selection,
-            );
-        }
-        let baseline = self.baseline().filter(|&b| !standings[b].only_fails());
-        let finalist = if 2 * awaited > selections {
-            // The race is not in yet, so whoever wins it must have a value. The favourite and the
-            // baseline each get as much as the others together.
-            let is_main = |f: usize| f == 0 || Some(f) == baseline;
-            let others = viable().filter(|&f| !is_main(f)).count();
-            viable().min_by_key(|&f| estimations(f) * if is_main(f) { 1 } else { others })
-        } else {
-            let has_begun = |f: usize| estimations(f) > 0;
-            let begun = viable().any(|f| has_begun(f) && Some(f) != baseline);
-            let is_open = |&f: &usize| awaited > 0 || !begun || has_begun(f);
-            let leader = selection.leader(viable().filter(is_open));
-            // The results that are out may still change the leader.
-            let others =
-                viable().filter(|&f| awaited > 0 && ![leader, baseline].contains(&Some(f)));
-            let mut turns = [leader, selection.rival(others), baseline];
-            // In the order ABBA, a steady drift adds the same to both.
-            if turns
-                .iter()
-                .flatten()
-                .map(|&f| estimations(f))
-                .min()
-                .is_some_and(|laps| laps % 2 == 1)
-            {
-                turns.reverse();
+    pub fn of(ledger: &'a Ledger, record: &RaceRecord) -> Self {
+        let mut arms: Vec<Arm> = Vec::new();
+        for &id in &record.ids {
+            let trial = ledger.history.request(id).trial;
+            if arms.iter().all(|arm| arm.trial != trial) {
+                arms.push(Arm::new(ledger, record, trial, arms.len()));
             }
-            turns.into_iter().flatten().min_by_key(|&f| estimations(f))
-        };
-        Entry::new(
-            plan.finalists[finalist.unwrap_or(0)].clone(),
-            Origin::Estimation,
+        }
+        Self {
+            ledger,
+            noise: Spread::pooled(arms.iter().map(|arm| arm.evidence.estimate.score)),
+            arms,
+        }
+    }
+
+    /// The race that is under way, or else an empty one.
+    pub fn current(ledger: &'a Ledger) -> Self {
+        Self::of(
+            ledger,
+            ledger.current_race().unwrap_or(&RaceRecord::default()),
         )
     }
 
-    /// The answer so far.
-    pub fn answer(self) -> Option<Recommendation> {
-        let (standings, ledger) = (self.standings(), self.ledger);
-        let winner = self.winner(&standings)?;
-        let (estimation, spread) = (
-            &standings[winner].estimation,
-            standings[winner].spread(&standings),
-        );
-        if let Some((late, spread)) = spread.and_then(|spread| self.upset(estimation, spread)) {
-            return Some(Recommendation {
-                standard_error: Some(spread.error()),
-                ..baseline::answer_from(ledger, &[late])?
-            });
-        }
-        let mut answer = baseline::answer_from(ledger, &estimation.ids)?;
-        answer.standard_error = spread.map(Spread::error);
-        if let Some((compared, index)) = answer.baseline.as_mut().zip(self.baseline())
-            && let Some(mean) = standings[index].estimation.mean()
-        {
-            let both = spread.zip(standings[index].spread(&standings));
-            let error = both.map(|(own, other)| own.with(other).error());
-            compared.value = Some(ledger.setup.direction.orient(mean));
-            compared.gain = Some(baseline::gain(estimation.mean()?, mean));
-            compared.gain_error = if index == winner { Some(0.0) } else { error };
-        }
-        Some(answer)
+    pub fn baseline(&self) -> Option<&Arm> {
+        self.arms.iter().find(|arm| arm.is_baseline())
     }
 
-    /// A result that came too late to be a finalist and is plainly better than the winner, with
-    /// its spread. With a baseline there is none, since its gain could not be shown.
-    fn upset(self, winner: &Tally, spread: Spread) -> Option<(u64, Spread)> {
-        let (history, merit) = (&self.ledger.history, self.merit(winner)?);
-        if self.ledger.baseline().is_some() || !self.round.is_current() {
-            return None;
-        }
-        let single = spread.times(1.0 / winner.share());
-        let rivals: Vec<(u64, Merit)> = (self.round.late.iter())
-            .filter_map(|&id| Some((id, history.merit(id)?)))
-            .filter(|(_, rival)| rival.breach <= merit.breach)
-            .collect();
-        // The more there are, the further the luckiest goes.
-        let z = (UPSET * UPSET + 2.0 * libm::log(rivals.len() as f64)).sqrt();
-        let bar = merit.score + single.times(1.0 + winner.share()).reach(z);
-        let best = rivals
-            .into_iter()
-            .max_by(|a, b| a.1.score.total_cmp(&b.1.score));
-        // A point that is known to be erratic mostly scores better than its mean.
-        let is_steady = |id| hazard::steadied(self.ledger, &history.point(id)).is_none();
-        best.filter(|&(id, rival)| rival.score > bar && is_steady(id))
-            .map(|(id, _)| (id, single))
+    pub fn challengers(&self) -> impl Iterator<Item = &Arm> + Clone {
+        self.arms.iter().filter(|arm| !arm.is_baseline())
     }
 
-    /// Whether the winner's selection mean is a standard error past `target`. The estimate has no
-    /// say, or runs that stop here would report too well.
-    pub fn confirm(self, target: Merit) -> bool {
-        if !self.is_over() {
-            return false;
+    /// The next measurement. `entrants` are the points that may enter, the most promising first.
+    pub fn next(
+        &self,
+        size: Size,
+        mut entrants: impl Iterator<Item = RawPoint>,
+    ) -> (RawPoint, Origin) {
+        let selections: usize = self.arms.iter().map(|arm| arm.selections.len()).sum();
+        let estimations: usize = self.arms.iter().map(|arm| arm.estimations.len()).sum();
+        let may_select = |more| estimations == 0 && selections + more <= size.selections;
+        let origin = |selects| match selects {
+            true => Origin::Selection,
+            false => Origin::Estimation,
+        };
+        let leader = self.leader(self.arms.iter());
+        let is_in = |arm: &&Arm| leader.is_none_or(|leader| !self.is_dropped(arm, leader));
+        let contenders: Vec<&Arm> = self.arms.iter().filter(is_in).collect();
+
+        // Arms enter in the first block, and later in place of those that are dropped.
+        let is_first_block = selections + estimations == self.arms.len();
+        let has_room = (is_first_block && self.challengers().count() < size.places)
+            || (contenders.len() == 1 && may_select(FIRST))
+            || self.challengers().all(|arm| self.is_unusable(arm));
+        let entrant = has_room.then(|| entrants.find(|point| !self.has(point)));
+        let baseline = self.ledger.baseline().filter(|point| !self.has(point));
+        if let Some(point) = entrant.flatten().or(baseline) {
+            return (point, origin(may_select(1)));
         }
-        let standings = self.standings();
-        let noise = Spread::pooled(standings.iter().map(|s| &s.selection));
-        let noise = noise.map_or(0.0, |spread| spread.deviation);
-        let assured = self.winner(&standings).and_then(|winner| {
-            let selection = &standings[winner].selection;
-            let merit = self.merit(selection)?;
-            let score = merit.score - noise * selection.share().sqrt();
-            Some(Merit { score, ..merit })
+
+        let selects = may_select(1) && (contenders.len() > 1 || selections < FIRST * 2);
+        let arm = match selects {
+            true => (contenders.into_iter()).min_by_key(|arm| arm.selections.len()),
+            false => self.next_to_estimate(),
+        };
+        let trial = arm.unwrap_or(&self.arms[0]).trial;
+        (self.ledger.history.point(trial), origin(selects))
+    }
+
+    fn has(&self, point: &RawPoint) -> bool {
+        let trial = self.ledger.history.find(point);
+        self.arms.iter().any(|arm| Some(arm.trial) == trial)
+    }
+
+    /// Whether an arm only fails, or is probably outside limits that some result has met.
+    fn is_unusable(&self, arm: &Arm) -> bool {
+        let best = self.ledger.history.totals.best;
+        let can_be_met = best.is_some_and(|(_, merit)| merit.breach == 0.0);
+        arm.breach == f64::INFINITY || (can_be_met && arm.safety < -PROBABLY)
+    }
+
+    fn is_dropped(&self, arm: &Arm, leader: &Arm) -> bool {
+        let is_behind = arm.selections.len() >= FIRST && self.beats(leader, arm, CLEARLY);
+        arm.trial != leader.trial && (self.is_unusable(arm) || is_behind)
+    }
+
+    /// A value is needed for the best challenger, the baseline, and any arm that may yet win because
+    /// most of its selection measurements are still out. Every other block goes backwards (ABBA),
+    /// so that a steady drift adds the same to all.
+    fn next_to_estimate(&self) -> Option<&Arm> {
+        let is_out = |&&id: &&u64| self.ledger.history.status(id) == Status::Pending;
+        let best = self.leader(self.challengers()).map(|arm| arm.trial);
+        let needs_value = |arm: &&Arm| {
+            let is_open = 2 * arm.selections.iter().filter(is_out).count() > arm.selections.len();
+            Some(arm.trial) == best
+                || (arm.breach < f64::INFINITY && (arm.is_baseline() || is_open))
+        };
+        let arms = self.arms.iter().filter(needs_value);
+        let least = arms.clone().map(|arm| arm.estimations.len()).min()?;
+        let mut due = arms.filter(|arm| arm.estimations.len() == least);
+        match least % 2 {
+            0 => due.next(),
+            _ => due.next_back(),
+        }
+    }
+
+    fn beats(&self, arm: &Arm, other: &Arm, z: f64) -> bool {
+        (arm.evidence).beats(&other.evidence, z, self.noise.map(|noise| [noise; 2]))
+    }
+
+    /// The best of some arms. The limits come first: a challenger that is probably within them is
+    /// preferred to one that only just is.
+    fn leader<'r>(&self, arms: impl Iterator<Item = &'r Arm> + Clone) -> Option<&'r Arm> {
+        let least = arms.clone().map(|arm| arm.breach).reduce(f64::min)?;
+        let nearest = arms.filter(|arm| arm.breach == least);
+        let is_safe = |arm: &Arm| arm.safety >= PROBABLY;
+        let any_is_safe = nearest
+            .clone()
+            .any(|arm| is_safe(arm) && !arm.is_baseline());
+        let eligible = nearest.filter(|arm| is_safe(arm) || arm.is_baseline() || !any_is_safe);
+        eligible.reduce(
+            |holder, arm| match self.beats(arm, holder, self.bar(arm, holder)) {
+                true => arm,
+                false => holder,
+            },
+        )
+    }
+
+    /// The standard errors by which an arm must be ahead to take the lead from an earlier one.
+    fn bar(&self, arm: &Arm, holder: &Arm) -> f64 {
+        let is_estimate = holder.is_new || self.ledger.setup.space.dimension() > WIDE;
+        let places = libm::log2((arm.place + 1) as f64 / (holder.place + 1) as f64);
+        // Each is judged by its mean less a standard error, so a few lucky results are not enough.
+        let [own, other] = [arm, holder].map(|arm| (arm.evidence.ids.len() as f64).sqrt());
+        let bar = PLACE * places + (other - own) / libm::hypot(own, other);
+        match arm.changes.cmp(&holder.changes) {
+            // Fewer changes win unless they are clearly worse. But a race is too short to keep the
+            // baseline against changes that the whole run has shown to help.
+            Ordering::Greater => CLEARLY,
+            Ordering::Less if !arm.is_baseline() => -CLEARLY,
+            _ if arm.changes.is_some() => PLACE,
+            _ if holder.place == 0 && is_estimate => ESTIMATE + bar,
+            _ => bar,
+        }
+    }
+
+    /// The best of the arms that have a value.
+    pub fn winner(&self) -> Option<&Arm> {
+        let has_value = |id: &u64| self.ledger.history.merit(*id).is_some();
+        self.leader((self.arms.iter()).filter(|arm| arm.estimations.iter().any(has_value)))
+    }
+
+    /// Whether the winner's selection measurements are a standard error past `target`. Its value
+    /// has no say, or runs that stop here would report too well.
+    pub fn confirms(&self, target: Merit) -> bool {
+        let assured = self.winner().and_then(|winner| {
+            let sample = Sample::of(self.ledger, winner.selections.iter().copied());
+            let score = sample.mean()? - sample.spread(self.noise?).deviation;
+            let breach = winner.breach;
+            Some(Merit { breach, score })
         });
         assured >= Some(target)
     }
-
-    fn standings(self) -> Vec<Standing> {
-        let history = &self.ledger.history;
-        let mut standings = vec![Standing::default(); self.round.plan.finalists.len()];
-        for &(id, finalist) in &self.round.earlier {
-            standings[finalist].earlier.add(id, history);
-        }
-        for &(id, finalist) in &self.round.measurements {
-            match history.origin(id) {
-                Origin::Selection => standings[finalist].selection.add(id, history),
-                _ => standings[finalist].estimation.add(id, history),
-            }
-        }
-        standings
-    }
-
-    /// The limits are judged by the means of the measurements.
-    fn merit(self, tally: &Tally) -> Option<Merit> {
-        Some(self.ledger.merit_of_means(&tally.ids, tally.mean()?))
-    }
-
-    fn winner(self, standings: &[Standing]) -> Option<usize> {
-        let valued = || (0..standings.len()).filter(|&f| !standings[f].estimation.ids.is_empty());
-        let leader = self.selection(standings).leader(valued())?;
-        let spread = standings[leader].spread(standings);
-        let margin = |other: usize| {
-            let both = spread.zip(standings[other].spread(standings));
-            let z = if Some(other) == self.baseline() {
-                RETREAT
-            } else {
-                UPSET
-            };
-            both.map_or(f64::MAX, |(own, other)| own.with(other).reach(z))
-        };
-        let estimate = |finalist: usize| self.merit(&standings[finalist].estimation);
-        Some(first_unless_beaten(leader, valued(), estimate, margin))
-    }
-
-    fn selection(self, standings: &[Standing]) -> Selection<'a> {
-        let each = standings.iter().map(|s| (&s.selection, &s.earlier));
-        let (own, earlier): (Vec<_>, Vec<_>) = each.unzip();
-        Selection::new(self.ledger, self.round, &own, &earlier)
-    }
-}
-
-/// The best of those `others` that rank above `first` even with their `margin` taken off.
-fn first_unless_beaten(
-    first: usize,
-    others: impl Iterator<Item = usize>,
-    merit: impl Fn(usize) -> Option<Merit>,
-    margin: impl Fn(usize) -> f64,
-) -> usize {
-    let Some(bar) = merit(first) else {
-        return first;
-    };
-    let mut best = (first, bar);
-    for (other, own) in others.filter_map(|other| Some((other, merit(other)?))) {
-        let score = own.score - margin(other);
-        if (Merit { score, ..own }) > bar && own > best.1 {
-            best = (other, own);
-        }
-    }
-    best.0
 }

@@ -57,10 +57,10 @@ pub(super) fn screened(ledger: &Ledger, point: &RawPoint) -> Option<RawPoint> {
 /// The changes of `point`, from the least helpful to the most.
 pub(super) fn of_changes(ledger: &Ledger, point: &RawPoint) -> Vec<Change> {
     let (history, space) = (&ledger.history, &ledger.setup.space);
-    let Some(baseline) = ledger.baseline() else {
+    let Some(baseline) = &ledger.baseline() else {
         return Vec::new();
     };
-    let row = |&id: &u64| Some((history.merit(id)?, history.point(id)));
+    let row = |&id: &u64| Some((history.merit(id)?, history.point_of(id)));
     let latest = history.told.iter().rev().filter_map(row);
     let (merits, points): (Vec<_>, Vec<_>) = latest
         .take(WINDOW.min(MAX_CELLS / space.dimension()))
@@ -69,10 +69,7 @@ pub(super) fn of_changes(ledger: &Ledger, point: &RawPoint) -> Vec<Change> {
         .flat_map(|v| columns(space, v, [point, baseline], &points).map(move |column| (v, column)))
         .unzip();
     columns.push((0..points.len()).map(|row| row as f64).collect());
-    let scores = merits.iter().map(|merit| match merit.breach {
-        0.0 => merit.score,
-        _ => f64::NEG_INFINITY,
-    });
+    let scores = merits.iter().map(|merit| merit.score);
     let mut variables = changed(space, point, baseline);
     // The search has kept each idle variable at the value that seemed better, so all count.
     let bar = (2.0 * libm::log(space.dimension() as f64) + 4.0).sqrt();

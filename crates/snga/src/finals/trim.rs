@@ -35,7 +35,7 @@ impl Doubts {
         let (history, changes) = (&ledger.history, relevance::of_changes(ledger, point));
         let is_tie = |&&id: &&u64| history.merit(id) >= history.merit(best);
         let ties = history.told.iter().rev().filter(is_tie).take(TIES);
-        let ties: Vec<RawPoint> = ties.map(|&id| history.point(id)).collect();
+        let ties: Vec<RawPoint> = ties.map(|&id| history.point_of(id)).collect();
         let unclear = changes.partition_point(|change| change.help < Help::Clear);
         let hidden = HIDDEN * (changes.len() - unclear).max(1) as f64 / unclear.max(1) as f64;
         let chance = |change: &relevance::Change| {
@@ -73,20 +73,29 @@ impl Doubts {
     }
 }
 
-/// The next trial, if there is one to make.
-pub(super) fn next(ledger: &Ledger) -> Option<RawPoint> {
-    let (history, space, baseline) = (&ledger.history, &ledger.setup.space, ledger.baseline()?);
+/// The trial that is due, once the budget is nearly spent or the run is `closing`.
+pub(super) fn due(ledger: &Ledger, closing: bool) -> Option<RawPoint> {
+    let budget_ends = size::left_for_search(ledger) == Some(0);
+    let is_nearly_over = budget_ends && ledger.remaining() <= Some(2 * ledger.width as u64);
+    let trial = (budget_ends || closing).then(|| next(ledger))?;
+    trial.or_else(|| (is_nearly_over && !closing).then(|| probe(ledger))?)
+}
+
+/// The next trial that puts some changes back, if there is one to make.
+fn next(ledger: &Ledger) -> Option<RawPoint> {
+    let (history, space, baseline) = (&ledger.history, &ledger.setup.space, &ledger.baseline()?);
     let allowed = size::reserve(ledger).max(size::closing_size(ledger)) + size::screening(ledger);
-    if ledger.trims_in_a_row() >= allowed {
+    let latest = (0..history.next_id()).rev().zip(ledger.trims.iter().rev());
+    if latest.take_while(|&(id, &trim)| id == trim).count() as u64 >= allowed {
         return None;
     }
     let (best, _) = history.totals.best?;
-    let point = history.point(best);
+    let point = history.point_of(best);
     let mut doubts = Doubts::new(ledger, best, &point);
 
     let (mut worse, mut out) = (Vec::new(), Vec::new());
-    for &id in ledger.trims().iter().chain(ledger.baseline_ids()) {
-        let trial = history.point(id);
+    for id in (ledger.trims.iter().copied()).chain(history.ids_of(history.baseline?)) {
+        let trial = history.point_of(id);
         let is_as = |other, place: usize| agree(space, &trial, other, doubts.variables[place]);
         let places = 0..doubts.variables.len();
         let group: Vec<usize> = places.filter(|&place| !is_as(&point, place)).collect();
@@ -121,9 +130,9 @@ pub(super) fn next(ledger: &Ledger) -> Option<RawPoint> {
 
 /// The best point with one variable moved, for the last two rounds. A better point from the search
 /// could bring idle changes, and too few rounds would be left to put them back.
-pub(super) fn probe(ledger: &Ledger) -> Option<RawPoint> {
+fn probe(ledger: &Ledger) -> Option<RawPoint> {
     let (history, space) = (&ledger.history, &ledger.setup.space);
-    let (best, mut random) = (history.point(history.totals.best?.0), random(ledger));
+    let (best, mut random) = (history.point_of(history.totals.best?.0), random(ledger));
     let moved = |_| {
         let (mut point, variable) = (best.clone(), random.below(space.dimension()));
         match unit(space, &best, variable) {
@@ -145,5 +154,5 @@ pub(super) fn probe(ledger: &Ledger) -> Option<RawPoint> {
 
 pub(super) fn is_over(ledger: &Ledger) -> bool {
     let is_out = |&id: &u64| ledger.history.status(id) == Status::Pending;
-    !ledger.trims().iter().any(is_out) && next(ledger).is_none()
+    !ledger.trims.iter().any(is_out) && next(ledger).is_none()
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use snga_space::{RawPoint, ordinal};
 
-use crate::ledger::{Ledger, Step};
+use crate::ledger::Ledger;
 
 /// Values this many floats apart are one result: a spreadsheet keeps only 15 digits.
 const ROUNDING: i64 = 64;
@@ -34,13 +34,13 @@ impl Known {
     pub fn of(ledger: &Ledger) -> Self {
         let history = &ledger.history;
         let mut points = HashMap::<_, Results>::new();
-        for &step in ledger.log() {
-            if let Step::Tell(id) = step {
-                let results = points.entry(history.point(id)).or_default();
-                let value = history.as_told(id).0.value();
-                *results.counts.entry(value.map(ordinal)).or_default() += 1;
-                results.has_standing_value |= history.merit(id).is_some();
-            }
+        for (id, raw) in ledger.outcomes() {
+            let results = points.entry(history.point_of(id)).or_default();
+            *results
+                .counts
+                .entry(ledger.value(raw).map(ordinal))
+                .or_default() += 1;
+            results.has_standing_value |= history.merit(id).is_some();
         }
         Self {
             is_noisy: ledger.setup.noisy,

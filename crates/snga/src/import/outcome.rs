@@ -4,7 +4,7 @@ use super::columns::Columns;
 use super::misfits::Flaw;
 use super::table::{Cell, Row, Table, bare};
 use crate::ledger::Setup;
-use crate::results::{Details, Outcome};
+use crate::results::{Details, Outcome, Raw};
 
 const SUCCEEDED: &str = "ok complete completed success succeeded successful done finished";
 const FAILED: &str = "failed fail failure error crashed timeout";
@@ -27,7 +27,7 @@ impl<'a> OutcomeReader<'a> {
         }
     }
 
-    pub fn read(&self, row: &Row) -> Result<(Outcome, Details), Flaw> {
+    pub fn read(&self, row: &Row) -> Result<Raw, Flaw> {
         let (columns, goal) = (self.columns, &self.setup.goal);
         let text = |column| Some(self.cell(row, column)?.text()?.to_owned());
         let has_failed = self.has_failed(row)?;
@@ -54,29 +54,27 @@ impl<'a> OutcomeReader<'a> {
         } else {
             self.score(row, &details)?
         };
-        let outcome = match score {
+        match score {
             Some(score) if !score.is_nan() => {
-                let outcome = goal.read(score.into(), &mut details, &self.setup.space);
-                if let Some(lack) = outcome.failure() {
-                    return Err(Flaw::unfit(lack.to_owned()));
-                }
-                outcome
+                let raw = Raw::new(score.into(), details);
+                let lack = goal.value(&raw, &self.setup.space).err().map(String::from);
+                lack.map_or(Ok(raw), |lack| Err(Flaw::unfit(lack)))
             }
-            None if !has_failed && reason.is_none() => {
-                return Err(Flaw::unfit(format!(
-                    "`{}` is empty, and no `status` says that it failed",
-                    goal.metric
-                )));
+            None if !has_failed && reason.is_none() => Err(Flaw::unfit(format!(
+                "`{}` is empty, and no `status` says that it failed",
+                goal.metric
+            ))),
+            _ => {
+                let reason = reason.unwrap_or_else(|| "it was imported as a failure".into());
+                Ok(Raw::new(Outcome::Failure(reason), details))
             }
-            _ => Outcome::Failure(reason.unwrap_or_else(|| "it was imported as a failure".into())),
-        };
-        Ok((outcome, details))
+        }
     }
 
     /// The measurement that the study optimises, or else `value`.
     fn score(&self, row: &Row, details: &Details) -> Result<Option<f64>, Flaw> {
         let metric = &self.setup.goal.metric;
-        if let Some(score) = details.metric(metric) {
+        if let Some(&(_, score)) = details.metrics.iter().rfind(|(name, _)| name == metric) {
             return Ok(Some(score));
         }
         let own = self.columns.metrics.iter().find(|(name, _)| name == metric);

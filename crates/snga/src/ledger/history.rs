@@ -1,15 +1,12 @@
-//! Every candidate of a study, and what became of it.
-
-use std::collections::BTreeMap;
+//! Every trial of a study, its measurements, and what became of them.
 
 use snga_space::{RawPoint, Space};
 
 use super::pending::Pending;
 use super::points::Points;
-use super::{Merit, count_changes};
+use super::{Estimate, Merit, Purpose, Request, Trial, TrialId, Verdict, count_changes};
 use crate::error::{Error, Result};
-use crate::keywords::{Direction, Origin};
-use crate::results::{Candidate, Details, Evaluation, Outcome};
+use crate::results::Candidate;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Status {
@@ -33,6 +30,19 @@ impl Status {
     }
 }
 
+/// One call of the objective on a trial. Its place in the history is the id that users see.
+#[derive(Debug)]
+struct Measurement {
+    request: Request,
+    status: Status,
+    /// The id of the first measurement in its block.
+    block: u64,
+    /// The id of the trial's measurement before this one, or its own if it is the first.
+    previous: u64,
+    /// Where its outcome is in the ledger's log, once it has been told.
+    told_at: usize,
+}
+
 /// What follows from the results that stand.
 #[derive(Debug, Default)]
 pub(crate) struct Totals {
@@ -40,7 +50,7 @@ pub(crate) struct Totals {
     pub evaluations: u64,
     /// Those of them that are failures.
     pub failures: u64,
-    /// The best result and its id. A finalist's repeated measurements do not compete.
+    /// The best result and its id. The measurements of a race do not compete.
     pub best: Option<(u64, Merit)>,
     /// The successes since then. Failures are left out, or an outage would use up the patience.
     pub since_best: u64,
@@ -51,16 +61,9 @@ pub(crate) struct Totals {
 #[derive(Debug)]
 pub(crate) struct History {
     space: Space,
-    direction: Direction,
-    points: Points,
-    origins: Vec<Origin>,
-    statuses: Vec<Status>,
-    /// The outcomes that a status does not give: failures, and those that were withdrawn.
-    outcomes: BTreeMap<u64, Outcome>,
-    /// By the id that the point is found under.
-    failures_by_point: BTreeMap<u64, u64>,
-    /// By id, as far as the last that has any.
-    details: Vec<Details>,
+    pub(super) points: Points,
+    trials: Vec<Trial>,
+    measurements: Vec<Measurement>,
     /// The ids of the results that stand, in the order told.
     pub told: Vec<u64>,
     /// The candidates that were asked for and are still out. Outside points are not among them.
@@ -68,35 +71,75 @@ pub(crate) struct History {
     /// The outside points that are still out.
     pub pending_elsewhere: Pending,
     pub totals: Totals,
-    /// Of equal results, the one nearest to it is the best.
-    pub(super) baseline: Option<RawPoint>,
+    /// The settings that the user has today. Of equal results, the nearest to it is the best.
+    pub baseline: Option<TrialId>,
 }
 
+/// Trials.
 impl History {
-    pub(super) fn new(space: Space, direction: Direction) -> Self {
-        Self {
-            points: Points::new(&space),
-            space,
-            direction,
-            origins: Vec::new(),
-            statuses: Vec::new(),
-            outcomes: BTreeMap::new(),
-            failures_by_point: BTreeMap::new(),
-            details: Vec::new(),
-            told: Vec::new(),
-            pending: Pending::default(),
-            pending_elsewhere: Pending::default(),
-            totals: Totals::default(),
-            baseline: None,
-        }
-    }
-
     pub fn space(&self) -> &Space {
         &self.space
     }
 
+    /// The trial that has this point. Naming a point changes no fact: it is unseen until it is
+    /// measured.
+    pub fn intern(&mut self, point: &RawPoint) -> TrialId {
+        let trial = self.points.intern(point);
+        self.trials.resize_with(self.points.len(), Trial::default);
+        trial
+    }
+
+    pub fn trial(&self, trial: TrialId) -> &Trial {
+        &self.trials[trial.0 as usize]
+    }
+
+    /// Every trial that has succeeded, with its estimate.
+    pub fn estimates(&self) -> impl Iterator<Item = (TrialId, &Estimate)> {
+        let all = (0..).map(TrialId).zip(&self.trials);
+        all.map(|(id, trial)| (id, &trial.estimate))
+            .filter(|(_, estimate)| estimate.score.count > 0)
+    }
+
+    /// Whether it has a result that stands, or awaits one.
+    pub fn is_seen(&self, trial: TrialId) -> bool {
+        self.trial(trial).measurements > 0
+    }
+
+    /// The trial that has this point, if it has been seen.
+    pub fn find(&self, point: &RawPoint) -> Option<TrialId> {
+        self.points.find(point).filter(|&trial| self.is_seen(trial))
+    }
+
+    pub fn has_seen(&self, point: &RawPoint) -> bool {
+        self.find(point).is_some()
+    }
+
+    pub fn point(&self, trial: TrialId) -> RawPoint {
+        let mut point = RawPoint::default();
+        self.read_point(trial, &mut point);
+        point
+    }
+
+    pub fn read_point(&self, trial: TrialId, point: &mut RawPoint) {
+        self.points.read(trial, point);
+    }
+
+    /// The id of a trial's first measurement, whatever became of it.
+    pub fn first_id(&self, trial: TrialId) -> Option<u64> {
+        Some(self.trial(trial).ends?.0)
+    }
+
+    /// The ids of all of a trial's measurements, the latest first.
+    pub fn ids_of(&self, trial: TrialId) -> impl Iterator<Item = u64> {
+        let previous = |&id: &u64| Some(self.measurement(id).previous).filter(|&other| other != id);
+        std::iter::successors(self.trial(trial).ends.map(|ends| ends.1), previous)
+    }
+}
+
+/// Measurements.
+impl History {
     pub fn next_id(&self) -> u64 {
-        self.statuses.len() as u64
+        self.measurements.len() as u64
     }
 
     /// The evaluations that are charged to the budget, finished or not.
@@ -104,47 +147,48 @@ impl History {
         self.totals.evaluations + self.pending.len() as u64
     }
 
-    pub fn has_seen(&self, point: &RawPoint) -> bool {
-        self.find(point).is_some()
+    fn measurement(&self, id: u64) -> &Measurement {
+        &self.measurements[id as usize]
     }
 
-    /// The first id that had this point, if it has been seen.
-    pub fn find(&self, point: &RawPoint) -> Option<u64> {
-        self.points.find(&point.x, &point.numbers)
+    pub fn request(&self, id: u64) -> Request {
+        self.measurement(id).request
     }
 
-    pub fn point(&self, id: u64) -> RawPoint {
-        let mut point = RawPoint::default();
-        self.read_point(id, &mut point);
-        point
+    /// The point that a measurement is made at.
+    pub fn point_of(&self, id: u64) -> RawPoint {
+        self.point(self.request(id).trial)
     }
 
-    pub fn read_point(&self, id: u64, point: &mut RawPoint) {
-        self.points.read(id, point);
-    }
-
-    pub fn origin(&self, id: u64) -> Origin {
-        self.origins[id as usize]
+    pub fn candidate(&self, id: u64) -> Candidate {
+        Candidate {
+            id,
+            point: self.space.trusted(self.point_of(id)),
+        }
     }
 
     pub fn status(&self, id: u64) -> Status {
-        self.statuses[id as usize]
+        self.measurement(id).status
+    }
+
+    /// Names the block of a measurement. Those of one block were made under like conditions.
+    pub fn block(&self, id: u64) -> u64 {
+        self.measurement(id).block
     }
 
     pub fn merit(&self, id: u64) -> Option<Merit> {
         self.status(id).merit()
     }
 
+    /// Where the outcome of a measurement that has been told is in the ledger's log.
+    pub fn told_at(&self, id: u64) -> usize {
+        self.measurement(id).told_at
+    }
+
     /// The ids of the failures that stand, in the order told.
     pub fn failed(&self) -> impl DoubleEndedIterator<Item = u64> {
         let told = self.told.iter().copied();
         told.filter(|&id| self.status(id) == Status::Failed)
-    }
-
-    /// Why a candidate failed; empty if it did not.
-    pub fn reason(&self, id: u64) -> &str {
-        let outcome = self.outcomes.get(&id);
-        outcome.and_then(Outcome::failure).unwrap_or_default()
     }
 
     fn checked_status(&self, id: u64) -> Result<Status> {
@@ -166,129 +210,100 @@ impl History {
             _ => Err(Error::NoResult(id)),
         }
     }
-
-    /// What was told of a candidate, which must have been, even if that was later withdrawn.
-    pub fn as_told(&self, id: u64) -> (Outcome, &Details) {
-        let outcome = match self.merit(id) {
-            Some(merit) => Outcome::Value(self.direction.orient(merit.score)),
-            None => self.outcomes[&id].clone(),
-        };
-        (outcome, self.details(id))
-    }
-
-    pub fn details(&self, id: u64) -> &Details {
-        static NONE: Details = Details::NONE;
-        self.details.get(id as usize).unwrap_or(&NONE)
-    }
-
-    /// How many failures stand at a point.
-    pub fn failures_at(&self, point: &RawPoint) -> u64 {
-        let first = self.find(point);
-        first.map_or(0, |first| {
-            self.failures_by_point.get(&first).map_or(0, |&count| count)
-        })
-    }
-
-    fn count_failure(&mut self, id: u64) -> Option<&mut u64> {
-        let first = self.find(&self.point(id))?;
-        Some(self.failures_by_point.entry(first).or_default())
-    }
-
-    pub fn candidate(&self, id: u64) -> Candidate {
-        Candidate {
-            id,
-            point: self.space.trusted(self.point(id)),
-        }
-    }
-
-    /// The result of a candidate that has been told, even if that was later withdrawn.
-    pub fn evaluation(&self, id: u64) -> Evaluation {
-        let (outcome, details) = self.as_told(id);
-        Evaluation::new(self.candidate(id), self.origin(id), outcome, details)
-    }
-
-    pub fn evaluations<'a>(&'a self, ids: &'a [u64]) -> Evaluations<'a> {
-        Evaluations {
-            history: self,
-            ids: ids.iter(),
-        }
-    }
 }
 
 /// Only the ledger changes its history, so that its log is whole.
 impl History {
-    pub(super) fn push(&mut self, point: &RawPoint, origin: Origin) -> u64 {
+    pub(super) fn new(space: Space, points: Points) -> Self {
+        Self {
+            space,
+            trials: vec![Trial::default(); points.len()],
+            points,
+            measurements: Vec::new(),
+            told: Vec::new(),
+            pending: Pending::default(),
+            pending_elsewhere: Pending::default(),
+            totals: Totals::default(),
+            baseline: None,
+        }
+    }
+
+    pub(super) fn begin(&mut self, request: Request) -> u64 {
         let id = self.next_id();
-        self.points.push(point);
-        self.origins.push(origin);
-        self.statuses.push(Status::Pending);
+        let trial = &mut self.trials[request.trial.0 as usize];
+        let (first, previous) = trial.ends.unwrap_or((id, id));
+        trial.ends = Some((first, id));
+        trial.measurements += 1;
+        // In a race, a block is one turn of the arms. Any other measurement has a block to itself.
+        let turn = self.measurements.last().filter(|last| {
+            let is_first_turn = previous == id || previous < last.block;
+            request.is_of_race() && last.request.purpose == request.purpose && is_first_turn
+        });
+        let block = turn.map_or(id, |last| last.block);
+        self.measurements.push(Measurement {
+            request,
+            block,
+            status: Status::Pending,
+            previous,
+            told_at: 0,
+        });
         self.pending_like(id).push(id);
         id
     }
 
     fn pending_like(&mut self, id: u64) -> &mut Pending {
-        match self.origin(id) {
-            Origin::Outside => &mut self.pending_elsewhere,
-            _ => &mut self.pending,
+        match self.request(id).is_charged() {
+            true => &mut self.pending,
+            false => &mut self.pending_elsewhere,
         }
     }
 
-    pub(super) fn record(
-        &mut self,
-        id: u64,
-        merit: Option<Merit>,
-        outcome: Outcome,
-        details: Details,
-    ) {
-        self.statuses[id as usize] = merit.map_or(Status::Failed, Status::Scored);
-        if merit.is_none() {
-            self.outcomes.insert(id, outcome);
-            self.count_failure(id)
-                .into_iter()
-                .for_each(|count| *count += 1);
-        }
-        if !details.is_empty() {
-            let length = self.details.len().max(id as usize + 1);
-            self.details.resize(length, Details::NONE);
-            self.details[id as usize] = details;
+    pub(super) fn record(&mut self, id: u64, verdict: Option<Verdict>, told_at: usize) {
+        let measurement = &mut self.measurements[id as usize];
+        let trial = &mut self.trials[measurement.request.trial.0 as usize];
+        measurement.told_at = told_at;
+        if let Some(verdict) = verdict {
+            measurement.status = Status::Scored(verdict.merit);
+            trial.estimate.add(&verdict);
+        } else {
+            measurement.status = Status::Failed;
+            trial.failures += 1;
         }
         self.told.push(id);
         self.pending_like(id).remove(id);
         self.count(id);
     }
 
-    pub(super) fn cancel(&mut self, id: u64) {
-        self.statuses[id as usize] = Status::Void;
+    /// If it had a result, the totals and its trial's estimate must be made again.
+    pub(super) fn void(&mut self, id: u64) {
+        let measurement = &mut self.measurements[id as usize];
+        let trial = &mut self.trials[measurement.request.trial.0 as usize];
+        trial.measurements -= 1;
+        trial.failures -= u32::from(measurement.status == Status::Failed);
+        measurement.status = Status::Void;
         self.pending_like(id).remove(id);
-        self.points.release(id);
     }
 
-    /// The totals are wrong until [`recount`](Self::recount).
-    pub(super) fn withdraw(&mut self, id: u64) {
-        if self.status(id) == Status::Failed {
-            self.count_failure(id)
-                .into_iter()
-                .for_each(|count| *count -= 1);
-        }
-        self.outcomes.insert(id, self.as_told(id).0);
-        self.cancel(id);
+    pub(super) fn set_estimate(&mut self, trial: TrialId, estimate: Estimate) {
+        self.trials[trial.0 as usize].estimate = estimate;
     }
 
     pub(super) fn recount(&mut self) {
-        let statuses = &self.statuses;
-        self.told.retain(|&id| statuses[id as usize].is_result());
+        let measurements = &self.measurements;
+        (self.told).retain(|&id| measurements[id as usize].status.is_result());
         self.totals = Totals::default();
         (0..self.told.len()).for_each(|place| self.count(self.told[place]));
     }
 
     fn count(&mut self, id: u64) {
-        let (origin, merit) = (self.origin(id), self.merit(id));
-        self.totals.add(id, origin, merit);
-        if let Some((baseline, (best, bar))) = self.baseline.as_ref().zip(self.totals.best)
+        let (request, merit) = (self.request(id), self.merit(id));
+        self.totals.add(id, request, merit);
+        if let Some((baseline, (best, bar))) = self.baseline.zip(self.totals.best)
             && merit == Some(bar)
-            && !origin.is_remeasurement()
+            && !request.is_of_race()
         {
-            let changes = |id| count_changes(&self.space, &self.point(id), baseline);
+            let baseline = self.point(baseline);
+            let changes = |id| count_changes(&self.space, &self.point_of(id), &baseline);
             if changes(id) < changes(best) {
                 self.totals.best = Some((id, bar));
             }
@@ -297,16 +312,16 @@ impl History {
 }
 
 impl Totals {
-    fn add(&mut self, id: u64, origin: Origin, merit: Option<Merit>) {
-        let charged = u64::from(origin != Origin::Outside);
+    fn add(&mut self, id: u64, request: Request, merit: Option<Merit>) {
+        let charged = u64::from(request.is_charged());
         self.evaluations += charged;
         let Some(merit) = merit else {
             self.failures += charged;
-            self.streak += charged * u64::from(origin != Origin::Retried);
+            self.streak += charged * u64::from(request.purpose != Purpose::Retry);
             return;
         };
         self.streak *= 1 - charged;
-        if origin.is_remeasurement() {
+        if request.is_of_race() {
             return;
         }
         if self.best.is_none_or(|(_, best)| merit > best) {
@@ -316,33 +331,3 @@ impl Totals {
         }
     }
 }
-
-/// Unlike a `map`, it skips without unpacking what it skips.
-pub(crate) struct Evaluations<'a> {
-    history: &'a History,
-    ids: std::slice::Iter<'a, u64>,
-}
-
-impl Iterator for Evaluations<'_> {
-    type Item = Evaluation;
-
-    fn next(&mut self) -> Option<Evaluation> {
-        self.nth(0)
-    }
-
-    fn nth(&mut self, n: usize) -> Option<Evaluation> {
-        Some(self.history.evaluation(*self.ids.nth(n)?))
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        self.ids.size_hint()
-    }
-}
-
-impl DoubleEndedIterator for Evaluations<'_> {
-    fn next_back(&mut self) -> Option<Evaluation> {
-        Some(self.history.evaluation(*self.ids.next_back()?))
-    }
-}
-
-impl ExactSizeIterator for Evaluations<'_> {}

@@ -1,4 +1,4 @@
-//! Every point that has an id, packed, with a quick test of whether one is among them.
+//! The point of every trial, packed, with a quick way from a point to its trial.
 
 use std::hash::BuildHasher;
 
@@ -6,7 +6,9 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use snga_categorical::packing;
 use snga_space::{RawPoint, Space};
 
-#[derive(Debug)]
+use super::TrialId;
+
+#[derive(Clone, Debug)]
 pub(crate) struct Points {
     dimension: usize,
     /// For each word of indices, those that it holds. `None` when every variable takes one bit.
@@ -21,7 +23,7 @@ pub(crate) struct Points {
 }
 
 /// Where in its word an index lies.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Field {
     shift: u16,
     mask: u16,
@@ -46,13 +48,11 @@ fn lay_out(choice_counts: &[u16]) -> Vec<Vec<Field>> {
     layout
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Distinct {
     /// Kept so that growing the table does not read every point again.
     hash: u32,
-    id: u64,
-    /// How many ids that are not released have this point.
-    holders: u32,
+    id: TrialId,
 }
 
 impl Points {
@@ -73,53 +73,40 @@ impl Points {
         }
     }
 
-    /// Stores the point of the next id.
-    pub fn push(&mut self, point: &RawPoint) {
-        let start = self.words.len();
+    pub fn len(&self) -> usize {
+        self.distinct.len()
+    }
+
+    /// The trial that has this point. A new point gets the next one.
+    pub fn intern(&mut self, point: &RawPoint) -> TrialId {
+        let (start, id) = (self.words.len(), TrialId(self.len() as u32));
         self.words.resize(start + self.stride, 0);
-        pack(
-            self.layout.as_deref(),
-            &point.x,
-            &point.numbers,
-            &mut self.words[start..],
-        );
-        self.change_holders((start / self.stride) as u64, 1);
+        pack(self.layout.as_deref(), point, &mut self.words[start..]);
+        let words = &self.words[start..];
+        let hash = self.hasher.hash_one(words) as u32;
+        if let Some(known) = self.look_up(hash, words) {
+            self.words.truncate(start);
+            return known;
+        }
+        let rehash = |other: &Distinct| widen(other.hash);
+        (self.distinct).insert_unique(widen(hash), Distinct { hash, id }, rehash);
+        id
     }
 
-    /// Makes the point of `id` count as unseen, unless another id has it too.
-    pub fn release(&mut self, id: u64) {
-        self.change_holders(id, -1);
-    }
-
-    fn change_holders(&mut self, id: u64, change: i32) {
-        let packed = |id| &self.words[id as usize * self.stride..][..self.stride];
-        let hash = self.hasher.hash_one(packed(id)) as u32;
-        let same = |other: &Distinct| other.hash == hash && packed(other.id) == packed(id);
-        let entry = self
-            .distinct
-            .entry(widen(hash), same, |other| widen(other.hash));
-        // A new entry is only written. Reading it back would wait for memory.
-        let holders = change.max(0).cast_unsigned();
-        entry
-            .and_modify(|found| found.holders = found.holders.saturating_add_signed(change))
-            .or_insert(Distinct { hash, id, holders });
-    }
-
-    /// The first id that had this point, if it counts as seen.
-    pub fn find(&self, x: &[u16], numbers: &[u64]) -> Option<u64> {
+    pub fn find(&self, point: &RawPoint) -> Option<TrialId> {
         packing::with_words(self.stride, |words| {
-            pack(self.layout.as_deref(), x, numbers, words);
-            let hash = self.hasher.hash_one(&*words) as u32;
-            let same = |other: &Distinct| other.hash == hash && self.packed(other.id) == words;
-            let found = self.distinct.find(widen(hash), same);
-            found
-                .filter(|found| found.holders > 0)
-                .map(|found| found.id)
+            pack(self.layout.as_deref(), point, words);
+            self.look_up(self.hasher.hash_one(&*words) as u32, words)
         })
     }
 
+    fn look_up(&self, hash: u32, words: &[u64]) -> Option<TrialId> {
+        let same = |other: &Distinct| other.hash == hash && self.packed(other.id) == words;
+        Some(self.distinct.find(widen(hash), same)?.id)
+    }
+
     /// Replaces the contents of `point` with the point of `id`.
-    pub fn read(&self, id: u64, point: &mut RawPoint) {
+    pub fn read(&self, id: TrialId, point: &mut RawPoint) {
         let (words, numbers) = self.packed(id).split_at(self.index_words);
         point.numbers.clear();
         point.numbers.extend(numbers.iter().copied());
@@ -138,8 +125,8 @@ impl Points {
         }
     }
 
-    fn packed(&self, id: u64) -> &[u64] {
-        &self.words[id as usize * self.stride..][..self.stride]
+    fn packed(&self, id: TrialId) -> &[u64] {
+        &self.words[id.0 as usize * self.stride..][..self.stride]
     }
 }
 
@@ -148,7 +135,8 @@ fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-fn pack(layout: Option<&[Vec<Field>]>, x: &[u16], numbers: &[u64], words: &mut [u64]) {
+fn pack(layout: Option<&[Vec<Field>]>, point: &RawPoint, words: &mut [u64]) {
+    let (x, numbers) = (&point.x[..], &point.numbers);
     let (words, tail) = words.split_at_mut(words.len() - numbers.len());
     if !numbers.is_empty() {
         tail.copy_from_slice(numbers);
@@ -183,17 +171,17 @@ mod tests {
                 let counts: Vec<usize> = (0..dimension).map(size).collect();
                 let mut points = Points::new(&Space::categorical(&counts).unwrap());
                 let mut stored = Vec::new();
-                for id in 0..4 {
+                for _ in 0..4 {
                     let index = |&count: &usize| random.below(count) as u16;
                     let (x, numbers) = (counts.iter().map(index).collect(), Vec::new());
                     let (point, mut read) = (RawPoint { x, numbers }, RawPoint::default());
-                    let first = stored.iter().position(|other| *other == point);
-                    assert_eq!(points.find(&point.x, &[]), first.map(|id| id as u64));
-                    points.push(&point);
+                    let known = stored.iter().position(|other| *other == point);
+                    assert_eq!(points.find(&point).map(|id| id.0 as usize), known);
+                    let id = points.intern(&point);
+                    assert_eq!(id.0 as usize, known.unwrap_or(stored.len()));
                     points.read(id, &mut read);
-                    assert_eq!(read, point);
-                    assert!(points.find(&point.x, &[]).is_some());
-                    stored.push(point);
+                    assert_eq!((&read, points.find(&point)), (&point, Some(id)));
+                    stored.extend(known.is_none().then_some(point));
                 }
             }
         }

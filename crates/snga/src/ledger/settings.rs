@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use snga_space::{RawPoint, Space};
+use snga_space::Space;
 
-use super::{Goal, Merit};
+use super::Goal;
 use crate::error::{Error, Result};
-use crate::keywords::{Algorithm, Direction};
+use crate::keywords::Algorithm;
 
 pub(crate) const MAX_BATCH_SIZE: usize = 65_536;
 /// The most indices that one batch may hold: 256 MiB of them.
@@ -15,7 +15,6 @@ const MAX_BATCH_INDICES: usize = 1 << 27;
 #[derive(Clone, Debug)]
 pub(crate) struct Setup {
     pub space: Space,
-    pub direction: Direction,
     pub goal: Goal,
     pub algorithm: Algorithm,
     pub noisy: bool,
@@ -37,26 +36,6 @@ impl Setup {
             )),
             _ => Ok(()),
         }
-    }
-
-    /// Where a success stands in the one order.
-    #[inline]
-    pub fn merit(
-        &self,
-        value: f64,
-        point: impl FnOnce() -> RawPoint,
-        measured: impl Fn(&str) -> Option<f64>,
-    ) -> Merit {
-        let mut merit = Merit::of_score(self.direction.orient(value));
-        if !self.goal.subject_to.is_empty() {
-            let measured = |name: &str| {
-                (name == self.goal.metric)
-                    .then_some(value)
-                    .or(measured(name))
-            };
-            merit.breach = self.goal.breach(&self.space.trusted(point()), measured);
-        }
-        merit
     }
 
     pub fn max_batch_size(&self) -> usize {

@@ -5,24 +5,29 @@ use snga_space::Point;
 use super::Optimizer;
 use crate::error::Result;
 use crate::keywords::Origin;
-use crate::ledger::{Attempts, Entry, Withdrawal};
-use crate::results::{Details, Outcome};
-use crate::storage::Record;
+use crate::ledger::{Attempts, Event, Request};
+use crate::results::{Details, Outcome, Raw};
 
 impl Optimizer {
     /// Has a point tried before the search proposes any more.
     ///
-    /// It is skipped if it has been handed out or added by then, so a script may enqueue the same
-    /// points each time it resumes.
+    /// Without noise, it is skipped if it has been handed out or added by then. With noise, each
+    /// call asks for one measurement, so enqueue a point three times for three replicates. Either
+    /// way, a script may make the same calls each time it resumes, and they are not repeated.
     ///
     /// # Errors
     /// If the point is of another space, or cannot be stored.
     pub fn enqueue(&mut self, point: &Point) -> Result<()> {
-        self.check_space(point)?;
-        if !self.ledger.history.has_seen(point.raw()) {
-            self.store(|_| [Record::enqueue(point)])?;
-            self.ledger.enqueue(point.raw().clone());
+        let trial = self.trial_of(point)?;
+        let earlier_calls = self.enqueued.get(&trial).copied().unwrap_or(0);
+        let is_new = match self.is_noisy() {
+            true => earlier_calls >= self.ledger.queue.times_enqueued(trial),
+            false => !self.ledger.history.is_seen(trial),
+        };
+        if is_new {
+            self.change(Event::Enqueue(trial))?;
         }
+        self.enqueued.insert(trial, earlier_calls + 1);
         Ok(())
     }
 
@@ -32,30 +37,18 @@ impl Optimizer {
     /// # Errors
     /// If the point is of another space, or the result cannot be stored.
     pub fn add_result(&mut self, point: &Point, outcome: impl Into<Outcome>) -> Result<u64> {
-        self.check_space(point)?;
         let id = self.ledger.history.next_id();
-        self.add_all(vec![(point, outcome.into(), Details::NONE)])?;
+        self.add_all(vec![(point, Raw::new(outcome.into(), Details::NONE))])?;
         Ok(id)
     }
 
-    /// Adds results at points of this space, or on any error none of them.
-    pub(crate) fn add_all(&mut self, results: Vec<(&Point, Outcome, Details)>) -> Result<()> {
-        let results: Vec<_> = (self.ledger.history.next_id()..)
-            .zip(results)
-            .map(|(id, (point, outcome, details))| Ok((point, self.told(id, outcome, details)?)))
-            .collect::<Result<_>>()?;
-        self.check_metric(results.iter().map(|(_, told)| told))?;
-        self.store(|_| {
-            results.iter().map(|(point, told)| {
-                Record::add(told.id, point, Some((&told.outcome, &told.details)))
-            })
-        })?;
-        for (point, told) in results {
-            self.admit_outside(point);
-            self.record(told);
+    /// Adds results, or on any error none of them.
+    pub(crate) fn add_all(&mut self, results: Vec<(&Point, Raw)>) -> Result<()> {
+        let mut events = Vec::with_capacity(2 * results.len());
+        for (id, (point, raw)) in (self.ledger.history.next_id()..).zip(results) {
+            events.extend([self.outside(point)?, Event::Tell(id, raw)]);
         }
-        self.snapshot_if_due();
-        Ok(())
+        self.commit_results(events)
     }
 
     /// Adds a point that someone else is evaluating, so that it is not proposed, and returns the
@@ -64,22 +57,21 @@ impl Optimizer {
     /// # Errors
     /// If the point is of another space, or cannot be stored.
     pub fn add_pending(&mut self, point: &Point) -> Result<u64> {
-        self.check_space(point)?;
-        self.store(|ledger| [Record::add(ledger.history.next_id(), point, None)])?;
-        Ok(self.admit_outside(point))
+        let (id, event) = (self.ledger.history.next_id(), self.outside(point)?);
+        self.change(event).map(|()| id)
+    }
+
+    fn outside(&mut self, point: &Point) -> Result<Event> {
+        let request = Request::new(self.trial_of(point)?, Origin::Outside);
+        Ok(Event::Ask(request))
     }
 
     pub(super) fn set_baseline(&mut self, baseline: Option<&Point>) -> Result<()> {
-        if baseline.map(Point::raw) != self.ledger.baseline() {
-            self.store(|_| [Record::baseline(baseline)])?;
-            self.ledger.set_baseline(baseline.map(Point::raw).cloned());
+        let baseline = baseline.map(|point| self.trial_of(point)).transpose()?;
+        if baseline != self.ledger.history.baseline {
+            self.change(Event::Baseline(baseline))?;
         }
         Ok(())
-    }
-
-    fn admit_outside(&mut self, point: &Point) -> u64 {
-        self.ledger
-            .admit(&Entry::new(point.raw().clone(), Origin::Outside))
     }
 
     /// Withdraws a result that was wrong. It leaves the history, the budget gets it back, and its
@@ -97,9 +89,7 @@ impl Optimizer {
         let mut ids: Vec<u64> = ids.into_iter().collect();
         ids.sort_unstable();
         ids.dedup();
-        ids.iter()
-            .try_for_each(|&id| self.ledger.history.check_result(id))?;
-        self.withdraw(Withdrawal { ids, retry: false })
+        self.withdraw(ids, false)
     }
 
     /// Withdraws every failure, and has its point evaluated once more before any other. Returns
@@ -117,27 +107,18 @@ impl Optimizer {
             .filter(|&id| !(is_unfinished && ledger.attempts_of(id).prove_guilt()))
             .collect();
         let count = ids.len();
-        self.withdraw(Withdrawal { ids, retry: true })?;
-        Ok(count)
+        self.withdraw(ids, true).map(|()| count)
     }
 
-    pub(super) fn withdraw(&mut self, withdrawal: Withdrawal) -> Result<()> {
-        if withdrawal.ids.is_empty() {
+    pub(super) fn withdraw(&mut self, ids: Vec<u64>, retry: bool) -> Result<()> {
+        if ids.is_empty() {
             return Ok(());
         }
-        self.store(|_| [Record::withdraw(&withdrawal)])?;
-        self.ledger.withdraw(withdrawal);
-        self.engine.take();
-        self.snapshot = None;
-        self.watch.after_withdrawal(&self.ledger);
-        Ok(())
+        self.change(Event::Withdraw { ids, retry })
     }
 
     pub(crate) fn set_attempts(&mut self, all: &[(u64, Attempts)]) -> Result<()> {
-        self.store(|_| all.iter().map(|&(id, new)| Record::attempts(id, new)))?;
-        for &(id, new) in all {
-            self.ledger.set_attempts(id, new);
-        }
-        Ok(())
+        let events = all.iter().map(|&(id, new)| Event::Attempts(id, new));
+        self.commit(events.collect::<Vec<_>>())
     }
 }

@@ -9,8 +9,8 @@ use snga_space::{Point, Space};
 use super::Optimizer;
 use crate::error::{Error, Result};
 use crate::keywords::{Algorithm, Direction};
-use crate::ledger::{Goal, Ledger, Limits, Setup};
-use crate::storage::{Folder, Record, Stored};
+use crate::ledger::{Event, Goal, Ledger, Limits, Setup};
+use crate::storage::{Folder, Stored, check_unchanged};
 
 /// The settings of an [`Optimizer`]. All are optional.
 #[derive(Clone, Debug)]
@@ -28,8 +28,7 @@ impl Optimizer {
     pub fn builder(space: Space, direction: Direction) -> OptimizerBuilder {
         let setup = Setup {
             space,
-            direction,
-            goal: Goal::default(),
+            goal: Goal::plain(direction),
             algorithm: Algorithm::Auto,
             noisy: false,
             seed: 0,
@@ -45,16 +44,13 @@ impl Optimizer {
         }
     }
 
-    /// This study's own, with which its folder opens unchanged.
+    /// Opens the study in a folder for writing, as it stands. Unlike
+    /// [`open`](OptimizerBuilder::open), it takes up no run: pending candidates are not offered
+    /// again, and a stop for failures stays, until [`resume`](Self::resume).
     #[doc(hidden)]
-    pub fn settings(&self) -> OptimizerBuilder {
-        OptimizerBuilder {
-            setup: self.ledger.setup.clone(),
-            seed: Some(self.seed()),
-            subject_to: self.subject_to(),
-            baseline: self.baseline(),
-            limits: *self.ledger.limits(),
-        }
+    pub fn attach(folder: impl AsRef<Path>) -> Result<Self> {
+        let (folder, stored) = Folder::open(folder.as_ref(), None, |_| Ok(()))?;
+        Ok(Self::new(stored, Some(folder)))
     }
 }
 
@@ -96,13 +92,11 @@ impl OptimizerBuilder {
     }
 
     /// Whether one point can give different values. If so, points may be evaluated more than
-    /// once, and about a twelfth of the run measures the finalists again.
+    /// once, and the run ends with a race that measures its best points again.
     ///
-    /// That twelfth is at most 128 evaluations. Past 15 evaluations a variable, the race among the
-    /// finalists may grow to a seventh of the rest, up to 96. Finals never take more than a quarter
-    /// in all, so below a budget of 20 the value rests on fewer than five measurements; its error
-    /// is widened by Student's t. Without a budget, or once a sample has reached the target, small
-    /// finals are held each time the run has grown by a quarter and by 64 evaluations.
+    /// The race takes about a twelfth of the budget, more in a long run on few variables, and never
+    /// more than a quarter. A run without a budget holds a short race each time it has grown by a
+    /// quarter and by 64 evaluations.
     pub fn noisy(mut self, noisy: bool) -> Self {
         self.setup.noisy = noisy;
         self
@@ -136,7 +130,7 @@ impl OptimizerBuilder {
     }
 
     /// Asks for nothing more once this long has passed since the optimiser was built, opened or
-    /// loaded. A noisy run turns to its finalists early enough to finish measuring them.
+    /// loaded. A noisy run starts its race early enough to finish it.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.limits.time_limit = Some(limit);
         self
@@ -170,10 +164,11 @@ impl OptimizerBuilder {
     /// # Errors
     /// If a setting is out of range, or the algorithm cannot search this space.
     pub fn build(self) -> Result<Optimizer> {
-        let mut optimizer = Optimizer::new(Stored {
+        let stored = Stored {
             ledger: self.ledger()?,
             snapshot: None,
-        });
+        };
+        let mut optimizer = Optimizer::new(stored, None);
         optimizer.set_baseline(self.baseline.as_ref())?;
         Ok(optimizer)
     }
@@ -189,20 +184,19 @@ impl OptimizerBuilder {
     /// As [`build`](Self::build), and if the folder cannot be written, is in use, is damaged, or
     /// holds another study or one from a newer release.
     pub fn open(self, folder: impl AsRef<Path>) -> Result<Optimizer> {
-        let given = self.ledger()?;
-        let goal = given.setup.goal.clone();
-        let (folder, stored) = Folder::open(folder.as_ref(), given, self.seed.is_some())?;
-        let mut optimizer = Optimizer::new(stored);
-        optimizer.folder = Some(folder);
-        if goal != optimizer.ledger.setup.goal {
-            optimizer.store(|_| [Record::goal(&goal)])?;
-            optimizer.ledger.set_goal(goal);
+        let (path, given) = (folder.as_ref(), self.ledger()?);
+        let setup = given.setup.clone();
+        let accept = |stored: &Ledger| check_unchanged(path, stored, &setup, self.seed.is_some());
+        let (folder, stored) = Folder::open(path, Some(given), accept)?;
+        let mut optimizer = Optimizer::new(stored, Some(folder));
+        if setup.goal != optimizer.ledger.setup.goal {
+            optimizer.change(Event::Goal(setup.goal.into()))?;
         }
         optimizer.set_baseline(self.baseline.as_ref())?;
         // Failures may have stopped it under the old limits, or would under the new.
-        optimizer.forgive_failures();
+        optimizer.resume();
         optimizer.set_limits(self.limits)?;
-        optimizer.forgive_failures();
+        optimizer.resume();
         Ok(optimizer)
     }
 
@@ -216,10 +210,13 @@ impl OptimizerBuilder {
         let seed = self
             .seed
             .unwrap_or_else(|| RandomState::new().hash_one(0) >> 16);
+        let Goal {
+            direction, metric, ..
+        } = self.setup.goal.clone();
         Ok(Ledger::new(
             Setup {
                 seed,
-                goal: Goal::new(self.setup.goal.metric.clone(), &self.subject_to)?,
+                goal: Goal::new(direction, metric, &self.subject_to)?,
                 ..self.setup.clone()
             },
             self.limits,

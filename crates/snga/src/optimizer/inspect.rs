@@ -8,29 +8,27 @@ use snga_space::{Point, Space};
 use super::Optimizer;
 use crate::finals;
 use crate::keywords::{Algorithm, Direction};
-use crate::ledger::Step;
+use crate::ledger::Event;
 use crate::results::{Candidate, Evaluation, Model, Recommendation};
 
 impl Optimizer {
     /// The answer so far, or `None` before the first success.
     ///
-    /// Without noise it is the best result. With noise it is the winner among finalists that were
-    /// measured again, or a provisional answer until there is one.
+    /// Without noise it is the best result. With noise it is the winner of the latest race among
+    /// the best points. Until there is one, a model is fitted on each call to name a provisional answer.
     pub fn recommend(&self) -> Option<Recommendation> {
         finals::recommend(&self.ledger)
     }
 
     /// Every result, in the order told. Skipping some costs nothing.
     pub fn history(&self) -> impl ExactSizeIterator<Item = Evaluation> + DoubleEndedIterator {
-        let history = &self.ledger.history;
-        history.evaluations(&history.told)
+        self.ledger.evaluations(&self.ledger.history.told)
     }
 
     /// The result of one candidate, if it has been told and not withdrawn.
     pub fn evaluation(&self, id: u64) -> Option<Evaluation> {
-        let history = &self.ledger.history;
-        history.check_result(id).ok()?;
-        Some(history.evaluation(id))
+        self.ledger.history.check_result(id).ok()?;
+        Some(self.ledger.evaluation(id))
     }
 
     /// The candidates that were asked for, and not yet told or cancelled.
@@ -65,7 +63,7 @@ impl Optimizer {
 
     /// Which values are better.
     pub fn direction(&self) -> Direction {
-        self.ledger.setup.direction
+        self.ledger.setup.goal.direction
     }
 
     /// The name of the measurement that is the score.
@@ -81,7 +79,8 @@ impl Optimizer {
     /// The settings that the answer is compared with.
     #[doc(hidden)]
     pub fn baseline(&self) -> Option<Point> {
-        Some(self.space().trusted(self.ledger.baseline()?.clone()))
+        let history = &self.ledger.history;
+        Some(self.space().trusted(history.point(history.baseline?)))
     }
 
     /// The search strategy.
@@ -106,27 +105,27 @@ impl Optimizer {
 
     /// How many candidates [`ask`](Self::ask) gives.
     pub fn batch_size(&self) -> usize {
-        self.ledger.limits().batch_size.unwrap_or(1)
+        self.ledger.limits.batch_size.unwrap_or(1)
     }
 
     /// The most evaluations that the run asks for.
     pub fn budget(&self) -> Option<u64> {
-        self.ledger.limits().budget
+        self.ledger.limits.budget
     }
 
     /// The value at which the run stops.
     pub fn target(&self) -> Option<f64> {
-        self.ledger.limits().target
+        self.ledger.limits.target
     }
 
     /// How many results in a row without a new best stop the run.
     pub fn patience(&self) -> Option<u64> {
-        self.ledger.limits().patience
+        self.ledger.limits.patience
     }
 
     /// How long the run may take.
     pub fn time_limit(&self) -> Option<Duration> {
-        self.ledger.limits().time_limit
+        self.ledger.limits.time_limit
     }
 }
 
@@ -156,10 +155,10 @@ impl Optimizer {
             return None;
         }
         let (mut ids, mut withdrawn) = (Vec::new(), std::collections::HashSet::<u64>::new());
-        for &step in &ledger.log()[..moment] {
-            match step {
-                Step::Tell(id) => ids.push(id),
-                Step::Withdraw(index) => withdrawn.extend(&ledger.withdrawal_at(index).ids),
+        for event in &ledger.log()[..moment] {
+            match event {
+                Event::Tell(id, _) => ids.push(*id),
+                Event::Withdraw { ids, .. } => withdrawn.extend(ids),
                 _ => {}
             }
         }
@@ -172,7 +171,7 @@ impl Optimizer {
         &'a self,
         ids: &'a [u64],
     ) -> impl ExactSizeIterator<Item = Evaluation> {
-        self.ledger.history.evaluations(ids)
+        self.ledger.evaluations(ids)
     }
 }
 
@@ -180,7 +179,7 @@ impl fmt::Debug for Optimizer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Optimizer")
             .field("setup", &self.ledger.setup)
-            .field("limits", self.ledger.limits())
+            .field("limits", &self.ledger.limits)
             .field("evaluations", &self.evaluations())
             .field("stop_reason", &self.stop_reason())
             .finish_non_exhaustive()

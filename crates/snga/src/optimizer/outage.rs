@@ -6,7 +6,7 @@ use snga_space::RawPoint;
 use super::Optimizer;
 use crate::error::Result;
 use crate::keywords::StopReason;
-use crate::ledger::{Ledger, Status, Withdrawal, distance};
+use crate::ledger::{Event, Ledger, Status, distance};
 
 /// The shortest streak that can stop a run in which something has succeeded. It is judged again
 /// each time it has grown by as much, and by that many of its latest points.
@@ -36,8 +36,16 @@ impl Watch {
         }
     }
 
-    /// Sees each new result.
+    /// Takes in the event that the ledger has just applied.
     pub fn follow(&mut self, ledger: &Ledger) {
+        match ledger.log().last() {
+            Some(Event::Tell(..)) => self.after_result(ledger),
+            Some(Event::Withdraw { .. }) => self.after_withdrawal(ledger),
+            _ => {}
+        }
+    }
+
+    fn after_result(&mut self, ledger: &Ledger) {
         if ledger.history.totals.streak == 0 {
             (self.forgiven, self.is_outage) = (0, false);
         } else if !self.is_outage && self.streak(ledger).is_multiple_of(STREAK) {
@@ -45,7 +53,7 @@ impl Watch {
         }
     }
 
-    pub fn after_withdrawal(&mut self, ledger: &Ledger) {
+    fn after_withdrawal(&mut self, ledger: &Ledger) {
         let history = &ledger.history;
         self.doubted
             .retain(|&id| history.status(id) == Status::Failed);
@@ -62,8 +70,7 @@ impl Watch {
         if ledger.history.totals.best.is_some() {
             return self.is_outage.then_some(StopReason::Outage);
         }
-        (self.streak(ledger) >= ledger.limits().max_initial_failures)
-            .then_some(StopReason::AllFailed)
+        (self.streak(ledger) >= ledger.limits.max_initial_failures).then_some(StopReason::AllFailed)
     }
 
     /// Whether the next request may free some of the budget and the space.
@@ -76,7 +83,7 @@ impl Watch {
 /// only a failing region left to try is in no outage.
 fn is_outage(ledger: &Ledger, streak: u64) -> bool {
     let history = &ledger.history;
-    let shortest = STREAK.max(ledger.limits().max_initial_failures);
+    let shortest = STREAK.max(ledger.limits.max_initial_failures);
     if streak < shortest {
         return false;
     }
@@ -91,12 +98,12 @@ fn is_outage(ledger: &Ledger, streak: u64) -> bool {
         return true;
     }
     let latest = history.failed().rev().take(STREAK as usize);
-    let latest: Vec<RawPoint> = latest.map(|id| history.point(id)).collect();
+    let latest: Vec<RawPoint> = latest.map(|id| history.point_of(id)).collect();
     // For each of them, the distance to the nearest of `ids`, and which of its choices they share.
     let compare = |ids: &mut dyn Iterator<Item = &u64>| {
         let mut found = vec![(usize::MAX, vec![false; history.space().dimension()]); latest.len()];
         for &id in ids.take(COMPARED) {
-            let other = history.point(id);
+            let other = history.point_of(id);
             for ((least, shared), point) in found.iter_mut().zip(&latest) {
                 *least = distance(point, &other).min(*least);
                 for (shared, (a, b)) in shared.iter_mut().zip(point.x.iter().zip(&other.x)) {
@@ -140,7 +147,7 @@ impl Optimizer {
         }
         let own = self.watch.streak(ledger);
         let ids = self.watch.doubted.clone();
-        self.withdraw(Withdrawal { ids, retry: false })?;
+        self.withdraw(ids, false)?;
         self.watch.forgiven = self.ledger.history.totals.streak.saturating_sub(own);
         Ok(())
     }

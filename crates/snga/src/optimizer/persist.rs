@@ -4,8 +4,7 @@ use std::path::Path;
 
 use super::Optimizer;
 use crate::error::Result;
-use crate::ledger::Ledger;
-use crate::storage::{self, Record};
+use crate::storage::{self, Stored};
 
 impl Optimizer {
     /// Writes the whole study to one file, replacing it atomically.
@@ -26,7 +25,7 @@ impl Optimizer {
     /// # Errors
     /// If the study cannot be read, is damaged, or is from a newer release.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        storage::load(path.as_ref()).map(Self::new)
+        storage::load(path.as_ref()).map(Self::copy)
     }
 
     /// The contents of the file that [`save`](Self::save) writes.
@@ -44,7 +43,14 @@ impl Optimizer {
     /// # Errors
     /// If the bytes are damaged, or are from a newer release.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        storage::from_bytes(bytes).map(Self::new)
+        storage::from_bytes(bytes).map(Self::copy)
+    }
+
+    /// Whoever had the pending candidates cannot tell their results to a copy.
+    fn copy(stored: Stored) -> Self {
+        let mut copy = Self::new(stored, None);
+        copy.offer_pending_again();
+        copy
     }
 
     /// Flushes the folder to disk, takes a snapshot and unlocks it, even if that fails. The
@@ -69,17 +75,6 @@ impl Optimizer {
         {
             folder.hasten_snapshot();
             self.snapshot_if_due();
-        }
-    }
-
-    /// Writes records, if there is a folder, before what they describe is done.
-    pub(super) fn store<R: IntoIterator<Item = Record>>(
-        &mut self,
-        records: impl FnOnce(&Ledger) -> R,
-    ) -> Result<()> {
-        match &mut self.folder {
-            Some(folder) => folder.append(records(&self.ledger).into_iter().collect()),
-            None => Ok(()),
         }
     }
 
@@ -124,6 +119,7 @@ mod tests {
         assert_eq!(optimizer.evaluations(), 0);
         assert!(optimizer.ask().is_err());
         assert!(optimizer.ask().is_err());
+        assert_eq!(optimizer.pending().len(), 1);
 
         optimizer.folder.as_mut().unwrap().swap_journal(journal);
         assert_eq!(optimizer.ask().unwrap(), untroubled.ask().unwrap());

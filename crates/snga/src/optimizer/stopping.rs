@@ -7,8 +7,7 @@ use super::Optimizer;
 use crate::error::Result;
 use crate::finals;
 use crate::keywords::StopReason;
-use crate::ledger::{Ledger, Limits};
-use crate::storage::Record;
+use crate::ledger::{Event, Ledger, Limits};
 
 /// How much longer than the evaluations so far suggest the end of a run is allowed to take,
 const CAUTION: f64 = 1.25;
@@ -56,25 +55,16 @@ impl Optimizer {
     }
 
     fn reached_limit(&self) -> Option<StopReason> {
-        if self.reached_target() {
-            return Some(StopReason::Target);
-        }
         let ledger = &self.ledger;
-        (self.watch.verdict(ledger))
+        let hard_limit = (self.watch.verdict(ledger))
             .or_else(|| self.used_up().filter(|_| !self.watch.has_doubts()))
-            .or_else(|| self.time_is_up().then_some(StopReason::Time))
-            .or_else(|| {
-                self.closing_reason()
-                    .filter(|_| finals::are_settled(ledger))
-            })
-    }
-
-    fn reached_target(&self) -> bool {
-        if self.is_noisy() {
-            finals::confirm_target(&self.ledger)
-        } else {
-            self.ledger.best_reaches_target()
-        }
+            .or_else(|| self.time_is_up().then_some(StopReason::Time));
+        let reason = hard_limit
+            .or_else(|| (self.closing_reason()).filter(|_| finals::are_settled(ledger)))?;
+        Some(match finals::reached_target(ledger) {
+            true => StopReason::Target,
+            false => reason,
+        })
     }
 
     /// Whether the space or the budget is.
@@ -92,11 +82,14 @@ impl Optimizer {
     /// A reason to stop that waits for the run to end in good order.
     pub(super) fn closing_reason(&self) -> Option<StopReason> {
         let ledger = &self.ledger;
+        if finals::reached_target(ledger) {
+            return Some(StopReason::Target);
+        }
         let is_spent = |patience| ledger.history.totals.since_best >= patience;
         // An interrupted round and the retries are finished first: they may hold a new best.
         if self.patience().is_some_and(is_spent)
             && self.reoffers.is_empty()
-            && ledger.next_retry().is_none()
+            && ledger.queue.retries.is_empty()
         {
             return Some(StopReason::Patience);
         }
@@ -111,7 +104,7 @@ impl Optimizer {
     pub(super) fn watch_clock(&mut self) {
         let (evaluations, [_, latest]) = (self.evaluations(), self.clock.marks);
         // As long as the end of the run, so that one stall is not multiplied.
-        let stretch = || finals::closing_size(&self.ledger).max(2 * self.ledger.width() as u64);
+        let stretch = || finals::closing_size(&self.ledger).max(2 * self.ledger.width as u64);
         if self.time_limit().is_some() && evaluations >= latest.0 + stretch() {
             self.clock.marks = [latest, (evaluations, (self.clock.elapsed)().as_secs_f64())];
         }
@@ -130,7 +123,7 @@ impl Optimizer {
             return false;
         }
         let (limit, elapsed) = (limit.as_secs_f64(), (self.clock.elapsed)().as_secs_f64());
-        let width = ledger.width() as u64;
+        let width = ledger.width as u64;
         let round_since = |(evaluations, seconds): (u64, f64)| {
             let done = self.evaluations().saturating_sub(evaluations);
             (elapsed - seconds) * width as f64 / done.max(width) as f64
@@ -140,11 +133,19 @@ impl Optimizer {
         // The candidates that are out come first, and this is asked only once a round.
         let size = finals::closing_size(ledger);
         let rounds = size.div_ceil(width) + 1 + u64::from(width > 1);
-        // The baseline may be far slower. It has about a third of the measurements.
-        let baseline = ledger.baseline_ids().last().filter(|_| self.is_noisy());
-        let baseline = baseline.and_then(|&id| ledger.history.details(id).seconds);
+        // The baseline may be far slower. It has up to half of the measurements.
+        let history = &ledger.history;
+        let baseline = history
+            .baseline
+            .filter(|_| self.is_noisy())
+            .and_then(|trial| {
+                let latest = history
+                    .ids_of(trial)
+                    .find(|&id| history.status(id).is_result())?;
+                ledger.raw(latest).details().seconds
+            });
         let delay = baseline.map_or(0.0, |own| (own - round).max(0.0));
-        let delay = (delay * rounds.min(size.div_ceil(3)) as f64).min(MAX_DELAY * limit);
+        let delay = (delay * rounds.min(size.div_ceil(2)) as f64).min(MAX_DELAY * limit);
         let needed = (CAUTION * round * rounds as f64 + delay)
             .clamp(KEPT_BACK.0 * limit, KEPT_BACK.1 * limit);
         self.clock.is_closing || elapsed + needed >= limit
@@ -178,7 +179,7 @@ impl Optimizer {
     pub fn set_budget(&mut self, budget: Option<u64>) -> Result<()> {
         self.set_limits(Limits {
             budget,
-            ..*self.ledger.limits()
+            ..self.ledger.limits
         })
     }
 
@@ -189,7 +190,7 @@ impl Optimizer {
     pub fn set_target(&mut self, target: Option<f64>) -> Result<()> {
         self.set_limits(Limits {
             target,
-            ..*self.ledger.limits()
+            ..self.ledger.limits
         })
     }
 
@@ -200,7 +201,7 @@ impl Optimizer {
     pub fn set_patience(&mut self, patience: Option<u64>) -> Result<()> {
         self.set_limits(Limits {
             patience,
-            ..*self.ledger.limits()
+            ..self.ledger.limits
         })
     }
 
@@ -211,15 +212,13 @@ impl Optimizer {
     pub fn set_time_limit(&mut self, time_limit: Option<Duration>) -> Result<()> {
         self.set_limits(Limits {
             time_limit,
-            ..*self.ledger.limits()
+            ..self.ledger.limits
         })
     }
 
     pub(crate) fn set_limits(&mut self, limits: Limits) -> Result<()> {
-        limits.check(&self.ledger.setup)?;
-        if limits != *self.ledger.limits() {
-            self.store(|_| [Record::limits(&limits)])?;
-            self.ledger.set_limits(limits);
+        if limits != self.ledger.limits {
+            self.change(Event::Limits(limits.into()))?;
             self.clock.is_closing = false;
         }
         self.stopped = false;

@@ -75,7 +75,7 @@ fn plan(optimizer: &mut Optimizer, planned: Option<u64>, started: u64) -> Result
     optimizer.set_limits(Limits {
         budget: Some(ledger.history.charged().saturating_add(horizon - started)),
         max_initial_failures: u64::MAX,
-        ..*ledger.limits()
+        ..ledger.limits
     })
 }
 

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use crate::cause::cause_of;
 use crate::error::Error;
-use crate::keywords::{Origin, StopReason};
-use crate::ledger::History;
+use crate::keywords::StopReason;
+use crate::ledger::Ledger;
 use crate::optimizer::Optimizer;
 
 /// Who is told, which decides only how a remedy is spelt.
@@ -68,7 +68,7 @@ impl Summary {
             )),
             None => None,
         };
-        let failed = failures(&optimizer.ledger().history)
+        let failed = failures(optimizer.ledger())
             .map(|told| format!("{told}\nIf that is mended, {retry} evaluates them again."));
         let missed = optimizer
             .recommend()
@@ -99,7 +99,7 @@ impl Summary {
 pub(crate) fn failure(optimizer: &Optimizer) -> Option<Error> {
     let history = &optimizer.ledger().history;
     let last = || history.failed().next_back();
-    let reason = || last().map_or("", |id| history.reason(id)).to_owned();
+    let reason = || last().map_or_else(String::new, |id| optimizer.ledger().reason(id));
     if history.totals.best.is_none() {
         return Some(Error::AllFailed {
             count: history.failed().count() as u64,
@@ -113,10 +113,12 @@ pub(crate) fn failure(optimizer: &Optimizer) -> Option<Error> {
 }
 
 /// "3 of 50 evaluations failed", and the commonest cause.
-fn failures(history: &History) -> Option<String> {
-    let mut causes: HashMap<&str, (u64, u64)> = HashMap::new();
-    for id in (history.failed()).filter(|&id| history.origin(id) != Origin::Outside) {
-        let (count, latest) = causes.entry(cause_of(history.reason(id))).or_default();
+fn failures(ledger: &Ledger) -> Option<String> {
+    let history = &ledger.history;
+    let mut causes: HashMap<String, (u64, u64)> = HashMap::new();
+    for id in (history.failed()).filter(|&id| history.request(id).is_charged()) {
+        let cause = cause_of(&ledger.reason(id)).to_owned();
+        let (count, latest) = causes.entry(cause).or_default();
         (*count, *latest) = (*count + 1, id);
     }
     let (cause, (count, _)) = causes.into_iter().max_by_key(|&(_, rank)| rank)?;

@@ -31,47 +31,20 @@ impl Score for Merit {
     }
 }
 
-/// The surrogate, which alone needs means, takes in no more results than this.
-const AVERAGED: usize = 1000;
-
-/// The means of the results at `point`, up to that of `id`.
-fn estimate(id: u64, point: &RawPoint, ledger: &Ledger) -> Estimate<Merit> {
-    let history = &ledger.history;
-    let mut estimate = Estimate::single(history.merit(id), ledger.margins(id));
-    if !ledger.setup.noisy || history.told.len() > AVERAGED || history.find(point) == Some(id) {
-        return estimate;
+/// The point of a measurement as `auto` marks it, and the estimate of its trial.
+fn lesson<'a>(
+    id: u64,
+    point: &'a RawPoint,
+    ledger: &Ledger,
+) -> (Cow<'a, RawPoint>, Estimate<Merit>) {
+    let (history, mut point) = (&ledger.history, Cow::Borrowed(point));
+    if history.space().has_conditions() {
+        mark_inactive(history.space(), point.to_mut());
     }
-    let earlier = history
-        .told
-        .iter()
-        .copied()
-        .take_while(|&other| other != id);
-    for other in earlier.filter(|&other| history.point(other) == *point) {
-        let Some(merit) = history.merit(other) else {
-            estimate.failures += 1;
-            continue;
-        };
-        estimate.successes += 1;
-        let share = 1.0 / f64::from(estimate.successes);
-        let blend = |mean: f64, value: f64| {
-            let [mean, value] = [mean, value].map(|v| v.clamp(f64::MIN, f64::MAX));
-            (1.0 - share) * mean + share * value
-        };
-        let margins = ledger.margins(other);
-        estimate.margins.resize(margins.len(), 0.0);
-        for (mean, margin) in estimate.margins.iter_mut().zip(margins) {
-            *mean = blend(*mean, margin);
-        }
-        let mean = estimate.score.get_or_insert(merit);
-        mean.score = blend(mean.score, merit.score);
-        let is_within = estimate.margins.iter().all(|&margin| margin >= 0.0);
-        mean.breach = if is_within {
-            0.0
-        } else {
-            blend(mean.breach, merit.breach)
-        };
-    }
-    estimate
+    let trial = history.trial(history.request(id).trial);
+    let mut estimate = trial.estimate.summary(|merit| merit);
+    estimate.failures = trial.failures;
+    (point, estimate)
 }
 
 impl Strategy for Auto {
@@ -97,13 +70,13 @@ impl Strategy for Auto {
     }
 
     fn observe(&mut self, id: u64, point: &RawPoint, ledger: &Ledger) {
-        let history = &ledger.history;
-        let estimate = estimate(id, point, ledger);
-        let mut point = Cow::Borrowed(point);
-        if history.space().has_conditions() {
-            mark_inactive(history.space(), point.to_mut());
-        }
+        let (point, estimate) = lesson(id, point, ledger);
         self.0.observe_point(id, &point, estimate).expect(FITS);
+    }
+
+    fn revise(&mut self, id: u64, point: &RawPoint, ledger: &Ledger) {
+        let (point, estimate) = lesson(id, point, ledger);
+        self.0.revise_point(&point, estimate).expect(FITS);
     }
 
     fn forget(&mut self, id: u64) {
@@ -115,7 +88,7 @@ impl Strategy for Auto {
         gate.repair_to_likeliest(&mut mode, |variable, choice| {
             self.0.probability(variable, choice)
         });
-        let points = |ids: &[u64]| ids.iter().map(|&id| gate.history().point(id)).collect();
+        let points = |ids: &[u64]| ids.iter().map(|&id| gate.history().point_of(id)).collect();
         let measured = points(&self.0.favourites());
         [measured, vec![mode], points(self.0.leaders())].concat()
     }

@@ -10,7 +10,7 @@ use snga_space::{RawPoint, Space};
 use super::distribution::Distribution;
 use super::learner::Learner;
 use super::{FITS, Gate, Strategy};
-use crate::ledger::{History, Ledger, Setup, Status};
+use crate::ledger::{History, Ledger, Setup, Status, TrialId};
 use crate::results::Model;
 
 /// Draws for one proposal, before a walk takes over.
@@ -63,8 +63,11 @@ impl<F: Distribution> Generation<F> {
 
     /// Counts a draw whose result is known, at no cost. Repeats are mostly the likeliest and best
     /// points: a model that never saw them again would learn only from its mistakes, and stall.
-    fn recall(&mut self, id: u64, point: &RawPoint, history: &History, population: usize) {
-        if history.status(id).is_result() && self.recalled < DRAWS * population {
+    fn recall(&mut self, trial: TrialId, point: &RawPoint, history: &History, population: usize) {
+        if let Some(id) = history.first_id(trial)
+            && history.status(id).is_result()
+            && self.recalled < DRAWS * population
+        {
             self.push(id, point, history.space(), 1.0);
             self.recalled += 1;
         }
@@ -124,6 +127,7 @@ impl<F: Distribution> Strategy for Classic<F> {
         is_new
     }
 
+    /// The paper's methods rank each draw by its own measurement, even if its trial has others.
     fn observe(&mut self, id: u64, point: &RawPoint, ledger: &Ledger) {
         let history = &ledger.history;
         let (family, space) = (self.learner.family(), history.space());
@@ -153,7 +157,7 @@ impl<F: Distribution> Strategy for Classic<F> {
         let mut ranking = Ranking::default();
         let best = ranking.best(&scores, RUNNERS_UP).iter();
         let others = (best.filter(|&&sample| scores[sample].is_some()))
-            .map(|&sample| history.point(ids[sample]));
+            .map(|&sample| history.point_of(ids[sample]));
         [favourite].into_iter().chain(others).collect()
     }
 
@@ -176,7 +180,7 @@ impl<F: Distribution> Classic<F> {
             let then = self
                 .learner
                 .family()
-                .log_probability_of(history.space(), &history.point(id));
+                .log_probability_of(history.space(), &history.point_of(id));
             self.late.insert(id, then);
         }
     }

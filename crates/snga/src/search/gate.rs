@@ -5,7 +5,7 @@ use snga_categorical::INACTIVE;
 use snga_core::Random;
 use snga_space::{RawPoint, Space};
 
-use crate::ledger::{History, Ledger};
+use crate::ledger::{History, Ledger, TrialId};
 
 /// The steps of a walk. Every few, their length doubles.
 const STEPS: usize = 48;
@@ -25,8 +25,8 @@ impl<'a> Gate<'a> {
         &self.ledger.history
     }
 
-    /// The id that makes a valid point not worth evaluating. With noise, there mostly is none.
-    pub fn earlier(&self, point: &RawPoint) -> Option<u64> {
+    /// The trial that makes a valid point not worth evaluating. With noise, there mostly is none.
+    pub fn earlier(&self, point: &RawPoint) -> Option<TrialId> {
         if self.ledger.allows_repeats() {
             None
         } else {
@@ -100,7 +100,7 @@ impl RawDomain for Gate<'_> {
         let mut ids: Vec<_> = history.pending.iter().collect();
         ids.extend(history.pending_elsewhere.iter());
         ids.sort_unstable();
-        let mut points: Vec<_> = ids.into_iter().map(|&id| history.point(id)).collect();
+        let mut points: Vec<_> = ids.into_iter().map(|&id| history.point_of(id)).collect();
         points
             .iter_mut()
             .for_each(|point| self.mark_inactive(point));

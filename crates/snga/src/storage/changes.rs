@@ -1,19 +1,22 @@
 //! Names how a study that is being opened differs from the one that is stored.
 
 use std::fmt::Debug;
+use std::path::Path;
 
 use snga_space::{Choice, Parameter, Space};
 
+use crate::error::{Error, Result};
 use crate::ledger::{Ledger, Setup};
 
-/// The first setting that differs, and how. A seed counts only if the caller chose it.
-pub(super) fn find(
+/// Names the first setting that differs. A seed counts only if the caller chose it.
+pub(crate) fn check_unchanged(
+    path: &Path,
     stored: &Ledger,
     given: &Setup,
     seed_is_given: bool,
-) -> Option<(&'static str, String)> {
+) -> Result<()> {
     // Until something succeeds, a misspelt measurement can be put right.
-    let is_judged = stored.has_ever_succeeded();
+    let is_judged = (stored.outcomes()).any(|(_, raw)| stored.value(raw).is_some());
     let (stored, old, new) = (&stored.setup, &stored.setup.goal, &given.goal);
     let changes = [
         (
@@ -22,7 +25,7 @@ pub(super) fn find(
         ),
         (
             "direction",
-            differs(stored.direction.as_str(), given.direction.as_str()),
+            differs(old.direction.as_str(), new.direction.as_str()),
         ),
         (
             "metric",
@@ -47,9 +50,10 @@ pub(super) fn find(
             differs(&stored.fingerprint, &given.fingerprint),
         ),
     ];
-    changes
-        .into_iter()
-        .find_map(|(what, detail)| Some((what, detail?)))
+    changes.into_iter().try_for_each(|(what, detail)| {
+        let path = path.to_owned();
+        detail.map_or(Ok(()), |detail| Err(Error::Changed { path, what, detail }))
+    })
 }
 
 fn differs<T: Debug + PartialEq>(stored: T, given: T) -> Option<String> {

@@ -5,13 +5,12 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::events::encode;
 use super::lines::{End, Position, Reader};
 use super::lock::Lock;
-use super::{
-    Record, Snapshot, Stored, VERSION, changes, journal, open_to_write, replace, sync_entry,
-};
+use super::{Record, Snapshot, Stored, VERSION, journal, open_to_write, replace, sync_entry};
 use crate::error::{Error, Result};
-use crate::ledger::Ledger;
+use crate::ledger::{Event, Ledger};
 
 const JOURNAL: &str = "journal.jsonl";
 const SNAPSHOT: &str = "snapshot.bin";
@@ -34,8 +33,6 @@ pub(crate) struct Folder {
     end: End,
     /// Whether the file may hold part of a record after `end`, or its cursor be elsewhere.
     untidy: bool,
-    /// Records of what has happened already, which must be written before any other.
-    owed: Vec<Record>,
     /// When it last looked for another writer, and whether there was one.
     checked: Instant,
     is_overtaken: bool,
@@ -45,21 +42,24 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Opens the study in `path`, or starts it as `given` if there is none.
-    pub fn open(path: &Path, given: Ledger, seed_is_given: bool) -> Result<(Self, Stored)> {
-        fs::create_dir_all(path).map_err(Error::io(path))?;
-        let lock = Lock::take(path)?;
+    /// Opens the study in `path` if `accept` does, or starts it as `given` if there is none.
+    pub fn open(
+        path: &Path,
+        given: Option<Ledger>,
+        accept: impl FnOnce(&Ledger) -> Result<()>,
+    ) -> Result<(Self, Stored)> {
         let journal_path = path.join(JOURNAL);
+        match given {
+            Some(_) => fs::create_dir_all(path).map_err(Error::io(path))?,
+            None => drop(fs::metadata(&journal_path).map_err(Error::io(&journal_path))?),
+        }
+        let lock = Lock::take(path)?;
         let open_journal = || open_to_write(&journal_path).map_err(Error::io(&journal_path));
         // This makes it if it is missing, and finds out early if it may not be written.
         open_journal()?;
         let found = read(path)?;
-        let stored = found.as_ref().map(|found| &found.stored.ledger);
-        if let Some((what, detail)) =
-            stored.and_then(|stored| changes::find(stored, &given.setup, seed_is_given))
-        {
-            let path = path.to_owned();
-            return Err(Error::Changed { path, what, detail });
+        if let Some(found) = &found {
+            accept(&found.stored.ledger)?;
         }
         let end = match &found {
             Some(found) if found.version < VERSION => upgrade(path, &found.stored)?,
@@ -73,7 +73,6 @@ impl Folder {
             journal: open_journal()?,
             end,
             untidy: true,
-            owed: Vec::new(),
             checked: Instant::now(),
             is_overtaken: false,
             synced: Instant::now(),
@@ -83,7 +82,8 @@ impl Folder {
         if let Some(found) = found {
             return Ok((folder, found.stored));
         }
-        folder.append(vec![Record::study(&given)])?;
+        let given = given.ok_or_else(|| never_started(path))?;
+        folder.add_records(&[Record::study(&given)])?;
         sync_entry(&journal_path);
         let stored = Stored {
             ledger: given,
@@ -92,14 +92,14 @@ impl Folder {
         Ok((folder, stored))
     }
 
-    /// Queues the record of something that cannot be undone if writing it fails.
-    pub fn owe(&mut self, record: Record) {
-        self.owed.push(record);
+    /// Stores events of `ledger`, in which the next measurement has the id `next_id`.
+    pub fn append(&mut self, events: &[Event], mut next_id: u64, ledger: &Ledger) -> Result<()> {
+        self.add_records(&encode(events, &mut next_id, ledger))
     }
 
-    /// Adds what is owed and then `records`, in one write. After an error it has added nothing.
-    pub fn append(&mut self, records: Vec<Record>) -> Result<()> {
-        if self.owed.is_empty() && records.is_empty() {
+    /// Adds them in one write. After an error it has added nothing.
+    fn add_records(&mut self, records: &[Record]) -> Result<()> {
+        if records.is_empty() {
             return Ok(());
         }
         if self.has_another_writer() {
@@ -113,10 +113,7 @@ impl Folder {
         } else {
             Vec::new()
         };
-        self.owed
-            .iter()
-            .chain(&records)
-            .for_each(|record| position.write(record, &mut bytes));
+        (records.iter()).for_each(|record| position.write(record, &mut bytes));
         if let Err(error) = self.write(&bytes) {
             self.untidy = true;
             // If this fails too, the next write tries again.
@@ -128,7 +125,6 @@ impl Folder {
             bytes: self.end.bytes + bytes.len() as u64,
             lacks_newline: false,
         };
-        self.owed.clear();
         Ok(())
     }
 
@@ -187,7 +183,6 @@ impl Folder {
 
     /// Flushes the journal, and stores the search as of its end if `take` gives it.
     fn snapshot(&mut self, take: impl FnOnce() -> Option<Snapshot>) -> Result<()> {
-        self.append(Vec::new())?;
         if self.snapshot_at == self.end.position {
             return Ok(());
         }
@@ -225,13 +220,14 @@ fn upgrade(folder: &Path, stored: &Stored) -> Result<End> {
 }
 
 pub(super) fn load(path: &Path) -> Result<Stored> {
-    match read(path)? {
-        Some(found) => Ok(found.stored),
-        None => Err(Error::Damaged {
-            path: path.join(JOURNAL),
-            line: 1,
-            problem: "it was never started".to_owned(),
-        }),
+    Ok(read(path)?.ok_or_else(|| never_started(path))?.stored)
+}
+
+fn never_started(folder: &Path) -> Error {
+    Error::Damaged {
+        path: folder.join(JOURNAL),
+        line: 1,
+        problem: "it was never started".to_owned(),
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::values::Real;
-use crate::results::{Details, Outcome};
+use crate::results::{Details, Outcome, Raw};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -12,20 +12,11 @@ pub(crate) enum StoredOutcome {
     Failure(String),
 }
 
-impl From<&Outcome> for StoredOutcome {
-    fn from(outcome: &Outcome) -> Self {
+impl From<Outcome> for StoredOutcome {
+    fn from(outcome: Outcome) -> Self {
         match outcome.value() {
             Some(value) => Self::Value(Real(value)),
             None => Self::Failure(outcome.failure().unwrap_or_default().to_owned()),
-        }
-    }
-}
-
-impl From<StoredOutcome> for Outcome {
-    fn from(outcome: StoredOutcome) -> Self {
-        match outcome {
-            StoredOutcome::Value(Real(value)) => Self::Value(value),
-            StoredOutcome::Failure(reason) => Self::Failure(reason),
         }
     }
 }
@@ -48,24 +39,27 @@ impl StoredDetails {
     }
 }
 
-impl From<&Details> for StoredDetails {
-    fn from(details: &Details) -> Self {
-        let metrics = details.metrics.iter();
+impl From<&Raw> for StoredDetails {
+    fn from(raw: &Raw) -> Self {
+        let metrics = raw.metrics().iter();
         Self {
             metrics: metrics.map(|(name, x)| (name.clone(), Real(*x))).collect(),
-            seconds: details.seconds,
-            note: details.note.clone(),
+            seconds: raw.details().seconds,
+            note: raw.details().note.clone(),
         }
     }
 }
 
-impl From<StoredDetails> for Details {
-    fn from(stored: StoredDetails) -> Self {
-        let metrics = stored.metrics.into_iter();
-        Self {
-            metrics: metrics.map(|(name, Real(x))| (name, x)).collect(),
-            seconds: stored.seconds,
-            note: stored.note,
-        }
-    }
+pub(super) fn read_raw(outcome: StoredOutcome, details: StoredDetails) -> Raw {
+    let outcome = match outcome {
+        StoredOutcome::Value(Real(value)) => Outcome::Value(value),
+        StoredOutcome::Failure(reason) => Outcome::Failure(reason),
+    };
+    let metrics = details.metrics.into_iter();
+    let details = Details {
+        metrics: metrics.map(|(name, Real(x))| (name, x)).collect(),
+        seconds: details.seconds,
+        note: details.note,
+    };
+    Raw::new(outcome, details)
 }

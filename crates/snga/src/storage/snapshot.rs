@@ -9,7 +9,7 @@ pub(crate) struct Snapshot {
     /// Which form `state` has.
     pub schema: u32,
     /// How much of the ledger's log the search had followed.
-    pub steps: usize,
+    pub moment: usize,
     pub state: Vec<u8>,
 }
 
@@ -36,7 +36,7 @@ impl Snapshot {
         bytes
     }
 
-    /// The snapshot and its place in the journal, which decides its `steps`. `None` if it is
+    /// The snapshot and its place in the journal, which decides its `moment`. `None` if it is
     /// damaged, since the journal can stand in for it.
     pub(super) fn read(bytes: &[u8]) -> Option<(Position, Self)> {
         let (body, _) = bytes
@@ -46,7 +46,7 @@ impl Snapshot {
         let head: Head = rmp_serde::from_read(&mut rest).ok()?;
         let snapshot = Self {
             schema: head.schema.unwrap_or(Self::FIRST_SCHEMA),
-            steps: 0,
+            moment: 0,
             state: head.schema.map_or(body, |_| rest).to_vec(),
         };
         Some((head.position, snapshot))

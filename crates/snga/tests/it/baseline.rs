@@ -127,6 +127,18 @@ fn changes_that_matter_only_together_are_kept_and_a_spare_one_is_not() {
 }
 
 #[test]
+fn a_run_that_reaches_its_target_still_puts_idle_changes_back() {
+    for (seed, algorithm) in (0..8).zip(ALGORITHMS.into_iter().cycle()) {
+        let builder = flags().algorithm(algorithm).seed(seed).target(6.0);
+        let mut optimizer = builder.budget(200).build().unwrap();
+        run(&mut optimizer, |_, point| three_matter(point));
+        assert_eq!(optimizer.stop_reason(), Some(StopReason::Target));
+        assert_eq!(changed(&optimizer), ["x7", "x30", "x52"], "{algorithm}");
+        assert!(optimizer.evaluations() < 100);
+    }
+}
+
+#[test]
 fn under_noise_the_changes_are_still_those_that_matter() {
     for (algorithm, budget, width) in [(Algorithm::WaAsng, 300, 1), (Algorithm::Auto, 100, 8)] {
         let is_right = |&seed: &u64| {

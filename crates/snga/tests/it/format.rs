@@ -269,7 +269,7 @@ fn a_noisy_folder_of_version_2_reads_and_resumes() {
     assert_eq!(read.recommend().unwrap().baseline, None);
 
     let folder = killed(&sample("../v2/noisy"));
-    let mut resumed = read.settings().open(&folder).unwrap();
+    let mut resumed = Optimizer::attach(&folder).unwrap();
     assert!(matches!(resumed.tell(41, 1.0), Err(Error::RepeatedId(41))));
     resumed.tell(40, 12.0).unwrap();
     let elsewhere = resumed.evaluation(40).unwrap().point;

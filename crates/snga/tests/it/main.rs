@@ -6,6 +6,7 @@ mod chaos;
 mod contract;
 mod damage;
 mod driver;
+mod evidence;
 mod format;
 mod hosted;
 mod import;

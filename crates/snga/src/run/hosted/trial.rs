@@ -5,8 +5,7 @@ use snga_auto::another_choice;
 use snga_core::Random;
 use snga_space::{Choice, RawPoint, Space};
 
-use crate::keywords::Origin;
-use crate::ledger::Ledger;
+use crate::ledger::{Ledger, Source};
 use crate::results::Candidate;
 
 /// The steps of a walk to a point that fits better.
@@ -42,10 +41,10 @@ fn rivals(ledger: &Ledger) -> Vec<RawPoint> {
     if ledger.setup.noisy || counts.fold(1, u64::saturating_mul) < MANY_COMBINATIONS {
         return Vec::new();
     }
-    let start = history.told.len().checked_sub(RECENT.max(ledger.width()));
+    let start = history.told.len().checked_sub(RECENT.max(ledger.width));
     let oldest = start.and_then(|start| history.told[start..].iter().min());
     let recent = (history.pending_elsewhere.iter()).filter(|&id| Some(id) >= oldest);
-    recent.map(|&id| history.point(id)).collect()
+    recent.map(|&id| history.point_of(id)).collect()
 }
 
 impl Trial {
@@ -76,7 +75,7 @@ impl Trial {
         }
         let fit = if point != *draft.point.raw() {
             self.fit(ledger, &point)
-        } else if ledger.history.origin(draft.id) == Origin::Search {
+        } else if ledger.history.request(draft.id).source == Source::Strategy {
             self.fit_of_new(&ledger.setup.space, &point)
         } else {
             Fit::Good
