@@ -1,8 +1,8 @@
 //! Prints the table of `docs/guide.md` that says how far a noisy run's errors can be trusted.
 //!
-//! `cargo run --release -p snga-benches --example coverage [-- BUDGET...]`
+//! `cargo run --release -p snga-benches --example coverage [-- WORD...]`
 //!
-//! Each setting's own figures go to standard error.
+//! A word is a budget or a kind of noise, and keeps only the rows that have it. Each setting's own figures go to standard error.
 
 use rayon::prelude::*;
 use snga::{Algorithm, Direction, Float, Optimizer, Point, Recommendation, Space};
@@ -10,7 +10,12 @@ use snga_core::Random;
 
 /// The design was chosen on other seeds.
 const SEEDS: std::ops::Range<u64> = 1000..1400;
-const BUDGETS: [u64; 4] = [20, 50, 100, 500];
+const ROWS: [(Noise, &[u64]); 4] = [
+    (Noise::Normal, &[20, 50, 100, 500]),
+    (Noise::Heavy, &[20, 100]),
+    (Noise::Skewed, &[20, 100]),
+    (Noise::Uneven, &[20, 100]),
+];
 /// Past this budget `auto`, which takes most of the time, runs only with a baseline that it can beat.
 const CHEAP: u64 = 100;
 const COLUMNS: [&str; 6] = [
@@ -32,7 +37,7 @@ enum Kind {
     Ranges,
 }
 
-/// A loss to minimise under noise of deviation 1, and a baseline that is drawn at random.
+/// A loss to minimise, and a baseline that is drawn at random.
 struct Problem {
     baseline: Point,
     loss: Box<dyn Fn(&Point) -> f64>,
@@ -87,6 +92,7 @@ enum Case {
 struct Setting {
     algorithm: Algorithm,
     kind: Kind,
+    noise: Noise,
     budget: u64,
     workers: usize,
 }
@@ -98,10 +104,37 @@ struct Run {
     gain: f64,
 }
 
+/// Each has a mean of 0.
+#[derive(Clone, Copy, Debug)]
+enum Noise {
+    Normal,
+    /// Student's t with three degrees of freedom.
+    Heavy,
+    /// Log-normal, with a logarithm of deviation 0.75.
+    Skewed,
+    /// Normal, with a deviation that grows from 0.25 to 2.5 with the first variable.
+    Uneven,
+}
+
 /// By Box and Muller's transform.
 fn normal(random: &mut Random) -> f64 {
     let radius = (-2.0 * libm::log(1.0 - random.uniform())).sqrt();
     radius * libm::cos(std::f64::consts::TAU * random.uniform())
+}
+
+impl Noise {
+    fn draw(self, point: &Point, random: &mut Random) -> f64 {
+        let z = normal(random);
+        match self {
+            Self::Normal => z,
+            Self::Heavy => z / ((0..3).map(|_| normal(random).powi(2)).sum::<f64>() / 3.0).sqrt(),
+            Self::Skewed => libm::exp(0.75 * z) - libm::exp(0.75 * 0.75 / 2.0),
+            Self::Uneven => {
+                let first = point.get(RANGES[0]).and_then(|value| value.as_f64());
+                z * 0.25 * libm::pow(10.0, first.unwrap_or(point.x()[0].into()))
+            }
+        }
+    }
 }
 
 impl Setting {
@@ -110,7 +143,8 @@ impl Setting {
         // Settings that shared their noise would all be lucky or unlucky together.
         let row = 4 * self.workers as u64 + 2 * self.kind as u64;
         let row = row + u64::from(self.algorithm == Algorithm::Auto);
-        let mut random = Random::new(seed, (self.budget << 16) + (row << 2) + case as u64);
+        let table = (self.budget << 16) + ((self.noise as u64) << 12);
+        let mut random = Random::new(seed, table + (row << 2) + case as u64);
         let Problem { baseline, loss } = Problem::new(self.kind, &mut random);
         let mut builder = Optimizer::builder(baseline.space().clone(), Direction::Minimize)
             .algorithm(self.algorithm)
@@ -133,7 +167,8 @@ impl Setting {
                     Case::Idle => 0.0,
                     Case::Drifting => -DRIFT * optimizer.evaluations() as f64 / self.budget as f64,
                 };
-                (optimizer.tell(candidate.id, value + normal(&mut random))).unwrap();
+                let noise = self.noise.draw(&candidate.point, &mut random);
+                optimizer.tell(candidate.id, value + noise).unwrap();
             }
         }
         let answer = optimizer.recommend().unwrap();
@@ -198,8 +233,8 @@ fn within(errors: f64, misses: &[Miss]) -> f64 {
     per_cent(misses.iter().map(is_within))
 }
 
-/// The lowest and the highest of each column, over the settings of a budget.
-fn row(budget: u64) -> String {
+/// The lowest and the highest of each column, over the settings of a row.
+fn row(noise: Noise, budget: u64) -> String {
     let mut ranges = [(f64::MAX, f64::MIN); COLUMNS.len()];
     for algorithm in [Algorithm::WaAsng, Algorithm::Auto] {
         for kind in [Kind::Bits, Kind::Ranges] {
@@ -207,6 +242,7 @@ fn row(budget: u64) -> String {
                 let setting = Setting {
                     algorithm,
                     kind,
+                    noise,
                     budget,
                     workers,
                 };
@@ -222,22 +258,24 @@ fn row(budget: u64) -> String {
         }
     }
     let cells = ranges.map(|(low, high)| format!("{low:.1}–{high:.1}"));
-    format!("| {budget} | {} |", cells.join(" | "))
+    format!("| {noise:?} | {budget} | {} |", cells.join(" | "))
 }
 
 fn main() -> Result<(), String> {
-    let parse = |word: String| match word.parse() {
-        Ok(budget @ 1..) => Ok(budget),
-        _ => Err(format!("`{word}` is not a budget")),
-    };
-    let mut budgets: Vec<u64> = (std::env::args().skip(1).map(parse)).collect::<Result<_, _>>()?;
-    if budgets.is_empty() {
-        budgets = BUDGETS.into();
+    let all = (ROWS.iter()).flat_map(|&(noise, budgets)| budgets.iter().map(move |&b| (noise, b)));
+    let mut rows: Vec<(Noise, u64)> = all.collect();
+    for word in std::env::args().skip(1) {
+        rows.retain(|(noise, budget)| {
+            word.eq_ignore_ascii_case(&format!("{noise:?}")) || word == budget.to_string()
+        });
+        if rows.is_empty() {
+            return Err(format!("no row has `{word}` as its noise or its budget"));
+        }
     }
-    println!("| Budget | {} |", COLUMNS.join(" | "));
-    println!("|--:|{}", "--:|".repeat(COLUMNS.len()));
-    for budget in budgets {
-        println!("{}", row(budget));
+    println!("| Noise | Budget | {} |", COLUMNS.join(" | "));
+    println!("|---|--:|{}", "--:|".repeat(COLUMNS.len()));
+    for (noise, budget) in rows {
+        println!("{}", row(noise, budget));
     }
     Ok(())
 }
