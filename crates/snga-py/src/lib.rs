@@ -3,6 +3,7 @@
 //! The public classes, with their documentation and their checks of types, are in `python/snga`.
 
 mod answer;
+mod doubt;
 mod error;
 mod history;
 mod import;
@@ -17,6 +18,7 @@ mod text;
 mod native {
     #[pymodule_export]
     use crate::{
+        doubt::Doubt,
         history::History,
         import::Rows,
         optimizer::Optimizer,
@@ -29,6 +31,8 @@ mod native {
     const MAX_CHOICES: usize = snga::Space::MAX_CHOICES;
     #[pymodule_export]
     const MAX_VARIABLES: usize = snga::Space::MAX_VARIABLES;
+    #[pymodule_export]
+    const STAGGER: f64 = snga::run::Doubt::STAGGER.as_secs_f64();
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

@@ -1,6 +1,8 @@
 """What a signal cuts short stays pending, whichever process it reaches first."""
 
 import contextlib
+import itertools
+import math
 import multiprocessing
 import os
 import signal
@@ -110,3 +112,44 @@ def test_a_subprocess_that_alone_is_signalled_is_a_failure(monkeypatch):
     snga.run(lambda p: subprocess.check_call(["sh", "-c", p["script"]]), optimizer)
     assert (optimizer.evaluations, optimizer.failures) == (2, 1)
     assert signal.getsignal(signal.SIGTERM) == before
+
+
+@pytest.mark.parametrize(
+    ("score", "duration", "is_held"),
+    [
+        ({"value": 1, "size": 1, "name": "text", "other": math.nan}, 9, False),
+        ({"value": 1, "size": 7}, 9, False),
+        ({"value": math.nan, "size": 1}, 9, True),
+        ({"value": 1}, 9, True),
+        (math.nan, 9, True),
+        (math.nan, 1e-5, False),
+    ],
+)
+def test_only_a_failure_that_took_a_while_is_held_back(score, duration, is_held, monkeypatch):
+    waits, clock = [], itertools.count(step=duration)
+    monkeypatch.setattr(time, "perf_counter", lambda: next(clock))
+    monkeypatch.setattr(time, "sleep", waits.append)
+    optimizer = snga.Optimizer(snga.Space.bits(9), "maximize", budget=1, subject_to="size < 5")
+    optimizer.add_result([0] * 9, {"value": 0, "size": 0})
+    snga.run(lambda x: score, optimizer)
+    assert waits == [0.5] * is_held
+
+
+@pytest.mark.parametrize("score", [math.nan, {"value": math.nan}, {"size": 1}])
+def test_no_kind_of_failure_is_stored_after_an_interruption(score):
+    class Interrupting(ThreadPoolExecutor):
+        """Ctrl-C comes just after the first job has ended."""
+
+        def submit(self, call):
+            if ended:
+                raise KeyboardInterrupt
+            ended.append(super().submit(call))
+            ended[0].result()
+            return ended[0]
+
+    ended = []
+    optimizer = snga.Optimizer(snga.Space.bits(9), "maximize", batch_size=2, budget=9)
+    with Interrupting(2) as pool, pytest.raises(KeyboardInterrupt):
+        snga.run(lambda x: [score, 3], optimizer, executor=pool, vectorized=True)
+    assert [(e.id, e.value) for e in optimizer.history] == [(1, 3)]
+    assert 0 in optimizer.pending.ids

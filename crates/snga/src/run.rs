@@ -19,11 +19,13 @@
 //! A *job* is what one worker evaluates in one call: one candidate, or several if the objective is
 //! vectorised. It is known by the id of its first.
 
+mod doubt;
 mod hosted;
 mod summary;
 
 use std::collections::{BTreeMap, VecDeque};
 
+pub use self::doubt::Doubt;
 pub use self::hosted::ask_hosted;
 pub(crate) use self::summary::failure;
 pub use self::summary::{Front, Summary};

@@ -1,6 +1,5 @@
 //! Evaluates a point by running the study's command.
 
-mod doubt;
 mod output;
 mod process;
 mod program;
@@ -16,9 +15,9 @@ use std::process::{Command, ExitStatus};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
+use snga::run::Doubt;
 use snga::{Details, Outcome, Point};
 
-use self::doubt::Doubt;
 use self::output::Capture;
 use self::process::{Ending, Finished, Process};
 use self::score::Found;
@@ -215,7 +214,8 @@ impl<'a> Evaluator<'a> {
             Ending::Exited(_) => self.read_score(captures, finished.duration),
         };
         let has_exited = matches!(finished.ending, Ending::Exited(_));
-        if has_exited && score.is_err() && self.control.ends_within(self.doubt(finished)) {
+        let has_failed = (score.as_ref().ok()).is_none_or(|score| self.study.is_failure(score));
+        if has_exited && has_failed && self.control.ends_within(self.doubt(finished)) {
             return None;
         }
         Some(Measurement {

@@ -14,6 +14,7 @@ use rustix::process::{
 };
 
 use signal_hook::consts::{SIGKILL, SIGTTIN, SIGTTOU};
+use snga::run::Doubt;
 
 use super::output::Capture;
 use super::watchdog::{Activity, Watchdog};
@@ -24,8 +25,6 @@ use crate::control::{self, Control, Family};
 const GRACE: Duration = Duration::from_secs(2);
 /// How long output may trail the exit, as it does behind `exec > >(tee log)`.
 const LINGER: Duration = Duration::from_millis(250);
-/// How long after a command snga may get a signal that was sent to both.
-const STAGGER: Duration = Duration::from_secs(1);
 
 /// Raises the soft limit on open files if so many processes at once would pass it.
 pub fn make_room_for(processes: usize) {
@@ -186,8 +185,8 @@ impl<'a> Process<'a> {
     fn fell_with_the_run(&self, exit: WaitIdStatus) -> bool {
         let code = exit.exit_status();
         match exit.terminating_signal().or(code.map(|code| code - 128)) {
-            Some(signal) if control::is_ending(signal) => self.control.ends_within(STAGGER),
-            Some(SIGKILL) => self.control.ends_within(STAGGER / 10),
+            Some(signal) if control::is_ending(signal) => self.control.ends_within(Doubt::STAGGER),
+            Some(SIGKILL) => self.control.ends_within(Doubt::STAGGER / 10),
             _ => false,
         }
     }
@@ -204,7 +203,7 @@ impl<'a> Process<'a> {
             .take_if(|(_, pauses)| seen.is_none() || *pauses != now.pauses);
         seen.is_some_and(|seen| {
             let (first, _) = *self.asking.get_or_insert((seen, now.pauses));
-            seen.saturating_duration_since(first) >= STAGGER
+            seen.saturating_duration_since(first) >= Doubt::STAGGER
         })
     }
 

@@ -6,9 +6,10 @@ mod space;
 mod spelling;
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use snga::{Optimizer, OptimizerBuilder, Point, Space};
+use snga::{Optimizer, OptimizerBuilder, Outcome, Point, Space};
 
 use self::node::{Fields, Node};
 use self::source::Source;
@@ -50,6 +51,8 @@ pub struct Study {
     pub timeout: Option<Duration>,
     pub workers: usize,
     pub optimizer: OptimizerBuilder,
+    /// An empty study with these settings. Workers ask it, because the run has the real one.
+    judge: Mutex<Optimizer>,
     pub metric: String,
     limits: Vec<String>,
     /// Points to try first.
@@ -81,17 +84,16 @@ impl Study {
         let metric = fields.optional("metric", |node| node.text())?;
         let limits = limits(&fields);
         let limits = limits.iter().filter_map(|node| node.value.as_str());
+        let (builder, judge) = read_settings(&fields, declared.space)?;
         Ok(Self {
             path: path.to_owned(),
             metric: metric.unwrap_or("value").to_owned(),
             limits: limits.map(str::to_owned).collect(),
             directory: file.parent().unwrap_or(&file).to_owned(),
             optimizer: (baseline.into_iter())
-                .fold(
-                    read_settings(&fields, declared.space)?,
-                    OptimizerBuilder::baseline,
-                )
+                .fold(builder, OptimizerBuilder::baseline)
                 .fingerprint(command.definition.fingerprint()),
+            judge: Mutex::new(judge),
             command,
             score,
             timeout: fields.optional("timeout", |node| node.duration())?,
@@ -100,6 +102,12 @@ impl Study {
                 .unwrap_or(1),
             first,
         })
+    }
+
+    /// Whether the study would record this outcome as a failure.
+    pub fn is_failure(&self, outcome: &Outcome) -> bool {
+        let judge = self.judge.lock().unwrap_or_else(PoisonError::into_inner);
+        judge.is_failure(outcome)
     }
 
     /// Whether the study may need a measurement of this name.
@@ -122,7 +130,8 @@ impl Study {
     }
 }
 
-fn read_settings(fields: &Fields, space: Space) -> Result<OptimizerBuilder> {
+/// Returns the settings, and the empty study that was built to check them.
+fn read_settings(fields: &Fields, space: Space) -> Result<(OptimizerBuilder, Optimizer)> {
     let direction = fields
         .required("direction", "\"minimize\"")?
         .named(&["minimize", "maximize"])?;
@@ -144,7 +153,7 @@ fn read_settings(fields: &Fields, space: Space) -> Result<OptimizerBuilder> {
     for limit in &limits {
         builder = builder.subject_to(limit.expression("memory <= 512")?);
     }
-    builder.clone().build().map_err(|error| {
+    let empty = builder.clone().build().map_err(|error| {
         let place = match &error {
             snga::Error::Space(error) => node::holding(&limits, error.expression()),
             snga::Error::Setting { name, .. } => fields.get(name),
@@ -152,7 +161,7 @@ fn read_settings(fields: &Fields, space: Space) -> Result<OptimizerBuilder> {
         };
         place.unwrap_or(fields.table).error(error)
     })?;
-    Ok(builder)
+    Ok((builder, empty))
 }
 
 fn limits<'a>(fields: &Fields<'a>) -> Vec<Node<'a>> {

@@ -94,11 +94,12 @@ fn a_stopped_command_cleans_up_even_if_the_launcher_ignored_sigterm() {
 fn a_command_that_gets_the_signal_first_leaves_no_result() {
     // snga's signal comes from a process in another group, once the command has exited.
     let script = r#"
-        exec > /dev/null 2>&1
-        timeout 60 sh -c "touch ready; while grep -qv ') Z' /proc/$$/stat; do :; done; kill -HUP $PPID" &
+        exec 3>&1 > /dev/null 2>&1
+        timeout 60 sh -c "touch ready; while grep -qv ') Z' /proc/$$/stat; do :; done; kill -HUP $PPID" 3>&- &
         until [ -e ready ]; do sleep 0.01; done
         kill -HUP $$"#;
-    in_parallel(["-", "'exit 1'", "'exit 0'"], |trap| {
+    let no_number = r#"'echo "{\"value\": NaN}" >&3; exit 0'"#;
+    in_parallel(["-", "'exit 1'", "'exit 0'", no_number], |trap| {
         let project = Project::numbers(&format!("trap {trap} HUP{script}"), "budget = 1");
         finish(as_job(&project, &[], &[])).exits(129, &["resume"]);
         assert!(project.history().is_empty());

@@ -145,13 +145,6 @@ def outcome(score: object) -> Outcome:
     return number("a score", score)
 
 
-def is_failure(outcome: Outcome) -> bool:
-    """Whether it is one, or may be found to be one."""
-    if isinstance(outcome, list):
-        return any(value != value for _, value in outcome)
-    return isinstance(outcome, str) or outcome != outcome
-
-
 def is_plain_array(value: object, kinds: str) -> TypeGuard[NDArray[Any]]:
     """Whether it is a 1-D array with no mask, of one of numpy's kinds."""
     return type(value) is np.ndarray and value.ndim == 1 and value.dtype.kind in kinds

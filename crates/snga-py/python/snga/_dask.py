@@ -2,7 +2,7 @@
 
 import pickle
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -10,8 +10,8 @@ from typing import Any
 import distributed
 from distributed.protocol.pickle import dumps
 
-from . import _checks
-from ._jobs import Ending, Objective
+from . import _checks, _native
+from ._jobs import Call, Ending
 from ._workers import Pool
 
 _MOST_BYTES_WITH_EACH_JOB = 2**15
@@ -31,7 +31,7 @@ class _Parcel(distributed.WorkerPlugin):
 def evaluate_parcel(name: str, points: Any) -> Ending:
     """Each job gets a copy of its own, as it would if the objective came with it."""
     parcel: Any = distributed.get_worker().plugins[name]
-    call: Callable[[Any], Ending] = pickle.loads(parcel.call)
+    call: Call = pickle.loads(parcel.call)
     return call(points)
 
 
@@ -52,8 +52,8 @@ def _slots(address: str, worker: Mapping[str, Any], options: Mapping[str, Any]) 
 class Cluster(Pool):
     """Evaluates through the executor of a `distributed.Client`."""
 
-    def __init__(self, objective: Objective, vectorized: bool, executor: Any, size: int | None):
-        super().__init__(objective, vectorized, executor, size)
+    def __init__(self, call: Call, doubt: _native.Doubt, executor: Any, size: int | None):
+        super().__init__(call, doubt, executor, size)
         self._client = executor._client
         self._is_weighed = False
         self._parcel: str | None = None

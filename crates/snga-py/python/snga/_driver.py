@@ -2,14 +2,15 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 
-from . import _checks, _progress
+from . import _checks, _native, _progress
 from ._errors import AllFailedError, OutageError
 from ._history import History
-from ._jobs import Objective
+from ._jobs import Objective, evaluate
 from ._loop import Callback, Loop
 from ._optimizer import Direction, Optimizer, Path, Settings, write_report
 from ._records import Recommendation
@@ -93,10 +94,11 @@ def run(
 
     SIGTERM, SIGHUP and SIGQUIT end the process as they would without snga, and what was under way
     stays pending. A signal may reach a worker or a subprocess first. So a dead worker, or a
-    `CalledProcessError` for such a signal, is believed only after a second, and any other failure
-    after half its duration, or a quarter of a second at most. A call into C runs to its end before
-    Python sees Ctrl-C and, while a candidate of an earlier run is evaluated again, the other
-    signals too. snga's own calls release the GIL. `sys.exit` with an error counts as a crash.
+    `CalledProcessError` for such a signal, is believed only after a second. Any other failure waits
+    half a second, or less once such waits would take over a tenth of the run; one that came within
+    a millisecond does not wait. A call into C runs to its end before Python sees Ctrl-C and, while
+    a candidate of an earlier run is evaluated again, the other signals too. snga's own calls
+    release the GIL. `sys.exit` with an error counts as a crash.
     """
     if not callable(objective):
         raise _checks.wrong_type("the objective", "a function", objective)
@@ -105,7 +107,8 @@ def run(
     if not (callback is None or callable(callback)):
         raise _checks.wrong_type("callback", "a function", callback)
     job_size = optimizer.batch_size if _checks.flag("vectorized", vectorized) else 1
-    evaluating = workers_for(objective, vectorized, executor, workers)
+    call, doubt = partial(evaluate, objective, vectorized), _native.Doubt(optimizer._native)
+    evaluating = workers_for(call, doubt, executor, workers)
     shown = _progress.is_watched() if progress is None else _checks.flag("progress", progress)
     if _checks.flag("retry_failed", retry_failed):
         optimizer.retry_failed()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from . import _checks, _signals
+from . import _checks, _native, _signals
 from ._checks import Outcome
 
 Objective: TypeAlias = Callable[[Any], Any]
@@ -30,17 +30,13 @@ class Ending:
     error: BaseException | None = None
     is_signalled: bool = False
 
-    def hold(self) -> float:
-        """The seconds to wait before it is believed, for a signal that may have caused it.
+    def hold(self, doubt: _native.Doubt) -> float:
+        """The seconds to wait before it is believed, for a signal that may have caused it."""
+        return _signals.STAGGER if self.is_signalled else doubt.wait(self.outcomes, self.seconds)
 
-        A scheduler signals a job's processes one by one, and this one may be the last. A failure
-        that shows no signal may still come from one, but must not cost much.
-        """
-        if self.is_signalled:
-            return _signals.STAGGER
-        if self.kind == "finished" and not any(map(_checks.is_failure, self.outcomes)):
-            return 0.0
-        return min(self.seconds / 2, _signals.STAGGER / 4) if self.seconds > 0.01 else 0.0
+
+Call: TypeAlias = Callable[[Any], Ending]
+"""`evaluate` with its objective, as it is sent to a worker."""
 
 
 def evaluate(objective: Objective, vectorized: bool, points: Any) -> Ending:

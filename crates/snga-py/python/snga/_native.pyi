@@ -19,7 +19,9 @@ _Records: TypeAlias = tuple[list[dict[str, Any]], _Points]
 __all__ = [
     "MAX_CHOICES",
     "MAX_VARIABLES",
+    "STAGGER",
     "VERSION",
+    "Doubt",
     "History",
     "Optimizer",
     "Point",
@@ -33,6 +35,7 @@ __all__ = [
 
 MAX_CHOICES: int
 MAX_VARIABLES: int
+STAGGER: float
 VERSION: str
 
 def rounded(value: float) -> str: ...
@@ -119,6 +122,11 @@ class History:
     def columns(self) -> list[tuple[str, int | tuple[str | None, list[Any]]]]: ...
     def values(self) -> NDArray[np.float64]: ...
     def points(self) -> _Points: ...
+
+@final
+class Doubt:
+    def __new__(cls, optimizer: Optimizer) -> Self: ...
+    def wait(self, outcomes: list[_Outcome], seconds: float) -> float: ...
 
 @final
 class Progress:

@@ -8,7 +8,9 @@ import traceback
 from collections.abc import Callable
 from typing import ClassVar
 
-STAGGER = 1.0
+from . import _native
+
+STAGGER = _native.STAGGER
 """The most seconds by which a signal to a job may reach one of its processes before another."""
 
 _ENDING = [

@@ -9,8 +9,8 @@ from concurrent.futures.thread import BrokenThreadPool
 from functools import partial
 from typing import Any
 
-from . import _checks, _signals
-from ._jobs import Ending, Objective, evaluate
+from . import _checks, _native, _signals
+from ._jobs import Call, Ending
 
 _SECONDS_BETWEEN_HEAD_COUNTS = 1.0
 
@@ -18,8 +18,8 @@ _SECONDS_BETWEEN_HEAD_COUNTS = 1.0
 class Workers:
     """Evaluates one job at a time, in the calling thread."""
 
-    def __init__(self, objective: Objective, vectorized: bool) -> None:
-        self._call = partial(evaluate, objective, vectorized)
+    def __init__(self, call: Call, doubt: _native.Doubt) -> None:
+        self._call, self._doubt = call, doubt
         self._job: tuple[int, Any] | None = None
 
     def head_count(self) -> tuple[int, bool] | None:
@@ -35,7 +35,7 @@ class Workers:
         if self._job is not None:
             (id, points), self._job = self._job, None
             ending = self._call(points)
-            if seconds := ending.hold():
+            if seconds := ending.hold(self._doubt):
                 time.sleep(seconds)
             yield id, ending
 
@@ -50,8 +50,8 @@ class Workers:
 class Pool(Workers):
     """Evaluates on a `concurrent.futures` executor."""
 
-    def __init__(self, objective: Objective, vectorized: bool, executor: Any, size: int | None):
-        super().__init__(objective, vectorized)
+    def __init__(self, call: Call, doubt: _native.Doubt, executor: Any, size: int | None):
+        super().__init__(call, doubt)
         self._executor, self._size = executor, size
         self._next_count = time.monotonic()
         self._running: dict[Future[Ending], int] = {}
@@ -118,7 +118,7 @@ class Pool(Workers):
             yield id, self._held.pop(id)[1]
 
     def _hold(self, id: int, ending: Ending) -> None:
-        self._held[id] = time.monotonic() + ending.hold(), ending
+        self._held[id] = time.monotonic() + ending.hold(self._doubt), ending
 
     def _take(self, future: Future[Ending]) -> Ending:
         id = self._running.pop(future)
@@ -155,12 +155,12 @@ class Pool(Workers):
         return [(id, ending) for id, (_, ending) in self._held.items()]
 
 
-def workers_for(objective: Objective, vectorized: bool, executor: Any, size: int | None) -> Workers:
+def workers_for(call: Call, doubt: _native.Doubt, executor: Any, size: int | None) -> Workers:
     """Checks `executor` and `workers` as a user gives them."""
     if executor is None:
         if size is not None:
             raise ValueError("workers needs an executor, such as executor=ThreadPoolExecutor(8)")
-        return Workers(objective, vectorized)
+        return Workers(call, doubt)
     if not isinstance(executor, type) and hasattr(executor, "get_executor"):
         executor = executor.get_executor()
     if isinstance(executor, type) or not hasattr(executor, "submit"):
@@ -170,5 +170,5 @@ def workers_for(objective: Objective, vectorized: bool, executor: Any, size: int
     if any(kind.__module__ == "distributed.cfexecutor" for kind in type(executor).__mro__):
         from ._dask import Cluster
 
-        return Cluster(objective, vectorized, executor, size)
-    return Pool(objective, vectorized, executor, size)
+        return Cluster(call, doubt, executor, size)
+    return Pool(call, doubt, executor, size)
