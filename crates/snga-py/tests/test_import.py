@@ -63,10 +63,13 @@ def test_dicts_hold_whatever_an_objective_may_give():
     assert (history[2].metrics["size"], history[4].failure) == (3, "OSError: gone")
 
 
-def test_the_durations_in_a_frame_are_not_taken_for_a_metric_named_seconds():
+def test_the_durations_in_a_frame_are_not_taken_for_a_metric_named_seconds(tmp_path):
     frame = snga.minimize(lambda p: 7, {"a": [1]}, 1).history.to_pandas()
-    new = snga.Optimizer({"a": [1]}, "minimize", metric="seconds")
-    assert (new.add_results(frame), new.recommend().value) == (1, 7)
+    frame.to_csv(tmp_path / "frame.csv", index=False)
+    for rows in (frame, pd.read_csv(tmp_path / "frame.csv").to_dict("records")):
+        new = snga.Optimizer({"a": [1]}, "minimize", metric="seconds")
+        assert (new.add_results(rows), new.recommend().value) == (1, 7)
+        assert new.history[0].seconds == pytest.approx(frame["seconds"][0])
 
 
 def test_a_frame_may_have_been_through_csv():

@@ -163,7 +163,7 @@ class Optimizer:
 
         Args:
             rows: A `History`, a frame, or dicts, with the parameters and the score as `value`.
-                What `to_pandas()` gives goes back in, but for the durations.
+                What `to_pandas()` gives goes back in.
             defaults: The value of a parameter in the rows that have none.
         """
         given = _checks.mapping("defaults", {} if defaults is None else defaults)

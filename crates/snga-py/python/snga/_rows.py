@@ -35,11 +35,7 @@ def read(rows: Any, space: Space) -> _native.Rows:
         if len(set(columns)) < len(columns):
             twice = next(name for name in columns if columns.count(name) > 1)
             raise ValueError(f"the frame has two columns named {twice!r}")
-        # The durations in a frame of snga's must not pass for a measurement named `seconds`.
-        if columns[-2:] == ["failure", "seconds"] and columns[:3] == ["id", "status", "value"]:
-            columns.pop()
-        names = list(rows.columns)[: len(columns)]
-        cells = zip(*(rows[name].to_list() for name in names), strict=True)
+        cells = zip(*(rows[name].to_list() for name in rows.columns), strict=True)
         rows = (dict(zip(columns, row, strict=True)) for row in cells)
     elif isinstance(rows, (str, bytes, Mapping)) or not isinstance(rows, Iterable):
         raise _checks.wrong_type("rows", "a History, a frame or a list of dicts", rows)

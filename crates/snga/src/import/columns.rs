@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use snga_space::{Choice, Expression};
 
 use super::number::Marks;
+use super::refusal;
 use super::table::{Cell, Column, Group, Table, bare};
-use super::{refusal, variable};
 use crate::error::Result;
 use crate::ledger::Setup;
+use crate::variables;
 
 /// Those of snga's CSV, of its frames and scikit-learn's, and of Optuna's.
 const PARAMETER_PREFIXES: [&str; 3] = ["params.", "param_", "params_"];
@@ -46,7 +47,7 @@ impl Columns {
     pub fn find(table: &Table, setup: &Setup) -> Result<Self> {
         let (space, goal) = (&setup.space, &setup.goal);
         let names: Vec<_> = (0..space.dimension())
-            .map(|variable| variable::name(space, variable))
+            .map(|variable| variables::name(space, variable))
             .collect();
         let mut headings = Headings::new(table);
         let is_export = LEADING.iter().all(|name| headings.has(Group::Any, name));
@@ -76,10 +77,13 @@ impl Columns {
 
         let is_frame = is_export && headings.has(Group::Any, "failure");
         let mut metrics = headings.take_measurements(value.filter(|_| is_frame));
+        // In a frame, a measurement that is named `seconds` comes before the failures.
+        let place = |name| table.columns.iter().position(|column| column.name == name);
+        let has_durations = is_export && (!is_frame || place("seconds") > place("failure"));
         let limited = goal.subject_to.iter().flat_map(Expression::names);
         let limited = limited.filter(|name| space.position(name).is_none());
         for name in [&goal.metric].into_iter().chain(limited) {
-            let is_duration = is_export && !is_frame && name == "seconds";
+            let is_duration = has_durations && name == "seconds";
             if !is_duration && metrics.iter().all(|(own, _)| own != name) {
                 metrics.extend(
                     headings

@@ -9,9 +9,10 @@ use super::misfits::Flaw;
 use super::number::Marks;
 use super::refusal;
 use super::table::{Cell, Row, Table};
-use super::variable::{self, Variable};
+use super::variable::Variable;
 use crate::error::Result;
 use crate::run::Front;
+use crate::variables;
 
 type Code = std::result::Result<u64, Flaw>;
 
@@ -124,7 +125,7 @@ fn by_variable<'a>(
     space: &Space,
     front: Front,
 ) -> Result<HashMap<usize, &'a Cell>> {
-    let names = (0..space.dimension()).map(|variable| variable::name(space, variable));
+    let names = (0..space.dimension()).map(|variable| variables::name(space, variable));
     let names: Vec<_> = names.collect();
     let positions: HashMap<&str, usize> = names.iter().map(|name| &**name).zip(0..).collect();
     let (option, mut found) = (option(front), HashMap::new());

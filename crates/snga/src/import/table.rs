@@ -145,7 +145,7 @@ impl Table {
         }
         if !point.space().is_named() {
             for (variable, &index) in point.x().iter().enumerate() {
-                let name = super::variable::name(point.space(), variable);
+                let name = crate::variables::name(point.space(), variable);
                 self.set_named(Group::Params, &name, Cell::Typed(index.into()));
             }
         }

@@ -8,18 +8,11 @@ use snga_space::{Choice, Range, Space};
 use super::misfits::Flaw;
 use super::number::Marks;
 use super::table::{Cell, bare};
+use crate::variables;
 
 /// With what spreadsheets write in German, French, Spanish, Italian, Portuguese and Dutch.
 const TRUE: &str = "true yes on wahr vrai verdadero vero verdadeiro waar";
 const FALSE: &str = "false no off falsch faux falso onwaar";
-
-/// A variable without a name is `x0`, `x1` and so on, as in exports.
-pub(super) fn name(space: &Space, variable: usize) -> Cow<'_, str> {
-    match space.parameters().get(variable) {
-        Some(parameter) => parameter.name().into(),
-        None => format!("x{variable}").into(),
-    }
-}
 
 /// A *code* is the index of a choice, or a range's code for a value.
 pub(super) struct Variable<'a> {
@@ -45,7 +38,7 @@ impl<'a> Variable<'a> {
             spellings.entry(choice.to_string()).or_default().push(code);
         }
         Self {
-            name: name(space, variable),
+            name: variables::name(space, variable),
             range: parameter.and_then(|parameter| parameter.range()),
             codes: choices.iter().cloned().zip(0..).collect(),
             spellings,
