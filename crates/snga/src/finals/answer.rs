@@ -14,12 +14,12 @@ use crate::results::{Baseline, Recommendation};
 /// of the baseline, and in favour of any other trial.
 const RETREAT: f64 = 1.3;
 const UPSET: f64 = 2.8;
-/// With fewer degrees of freedom than this, a race's noise is taken from the whole study.
-const FEW: f64 = 4.0;
+/// With fewer degrees of freedom than this, an arm's noise is taken from the whole study.
+const FEW: f64 = 3.0;
 /// The latest results that show how coarse the scores are.
 const WINDOW: usize = 1000;
 
-/// The results behind a reported value, and the spread of one of them if the value is unbiased.
+/// The results behind a reported value, and the spread of one of them unless it is provisional.
 #[derive(Clone)]
 struct Value {
     trial: TrialId,
@@ -89,7 +89,7 @@ fn outcome_of(ledger: &Ledger, index: usize) -> Option<(Value, Option<Value>)> {
         }
     }
     let value = |trial: TrialId| {
-        let arm = race.arms.iter().find(|arm| arm.trial == trial)?;
+        let arm = race.arm(trial)?;
         let older = (borrowed.iter()).flat_map(|record| estimations(ledger, record, trial));
         let sample = Sample::of(ledger, arm.held_out.ids.iter().copied().chain(older));
         let noise = noise_of(ledger, &race, trial, &sample);
@@ -99,7 +99,7 @@ fn outcome_of(ledger: &Ledger, index: usize) -> Option<(Value, Option<Value>)> {
             noise,
         })
     };
-    let baseline = race.baseline().and_then(|arm| value(arm.trial));
+    let baseline = ledger.history.baseline.and_then(value);
     let mut answer = value(winner.trial)?;
     if let Some(baseline) = &baseline {
         let mut challengers = race.challengers().filter_map(|arm| value(arm.trial));
@@ -126,9 +126,15 @@ fn estimations(ledger: &Ledger, race: &RaceRecord, trial: TrialId) -> impl Itera
 /// trial.
 fn upset(ledger: &Ledger, (record, race): (&RaceRecord, &Race), winner: &Value) -> Option<Value> {
     let history = &ledger.history;
-    let favourite = || Some(Value::of(ledger, lineup::best_measured(ledger)?));
+    // Later results that contradict the race widen the winner's spread, and say nothing of another's.
+    let raced = Sample::of(ledger, estimations(ledger, record, winner.trial));
+    let noise = noise_of(ledger, race, winner.trial, &raced);
+    let favourite = || {
+        let value = Value::of(ledger, lineup::best_measured(ledger)?);
+        Some(Value { noise, ..value }).filter(Value::is_feasible)
+    };
     if !winner.is_feasible() {
-        return favourite().filter(Value::is_feasible);
+        return favourite();
     }
     // Beside a baseline, results from before the race do not compare, since there may be a drift.
     let is_news = |id: u64| id > record.ids[0] && !history.request(id).is_of_race();
@@ -139,33 +145,23 @@ fn upset(ledger: &Ledger, (record, race): (&RaceRecord, &Race), winner: &Value) 
         (is_rival && estimate.merit()?.breach == 0.0).then_some(estimate.score)
     });
     let rivals: Vec<Tally> = rivals.collect();
-    // Later results that contradict the race widen the winner's spread, and say nothing of another's.
-    let raced = Sample::of(ledger, estimations(ledger, record, winner.trial));
-    let noise = noise_of(ledger, race, winner.trial, &raced)?;
+    let noise = noise?;
     let (own, mean) = (winner.sample.spread(winner.noise?), winner.sample.mean()?);
     // The more rivals there are, the further the luckiest goes.
     let z = (UPSET * UPSET + 2.0 * libm::log(rivals.len() as f64)).sqrt();
     let bar = |rival: &Tally| own.with(noise.times(1.0 / rival.count as f64)).reach(z);
     let is_better = |rival: &Tally| rival.mean > mean && rival.mean - mean > bar(rival);
-    let mut other = rivals.iter().any(is_better).then(favourite)??;
-    other.noise = Some(noise);
+    let other = rivals.iter().any(is_better).then(favourite)??;
     (other.trial != winner.trial && other.sample.mean() > Some(mean)).then_some(other)
 }
 
-/// The spread of one measurement of an arm. It rests on more than its few held-out results as far as
-/// others agree with them: a spike or a penalty must not be thinned out, nor another arm's taken on.
+/// The spread of one measurement of an arm. Noise may differ from one setting to the next, so it rests
+/// on the arm's own results unless they are very few.
 fn noise_of(ledger: &Ledger, race: &Race, trial: TrialId, held_out: &Sample) -> Option<Spread> {
     held_out.mean().filter(|mean| mean.is_finite())?;
-    let (own, others): (Vec<_>, Vec<_>) = race.arms.iter().partition(|arm| arm.trial == trial);
-    let own = [held_out, &own[0].evidence].map(|sample| Spread::pooled([sample.estimate.score]));
-    let others = others.iter().flat_map(|arm| [&arm.evidence, &arm.held_out]);
-    let raced = (own
-        .into_iter()
-        .flatten()
-        .reduce(Spread::widened_by)
-        .into_iter())
-    .chain(Spread::pooled(others.map(|sample| sample.estimate.score)))
-    .reduce(Spread::helped_by);
+    let samples = [held_out, &race.arm(trial)?.evidence].into_iter();
+    let spreads = samples.filter_map(|sample| Spread::pooled([sample.estimate.score]));
+    let raced = spreads.reduce(Spread::joined_with);
     let overall = || Spread::pooled(ledger.history.estimates().map(|(_, all)| all.score));
     let mut noise = match raced {
         Some(raced) if raced.freedom >= FEW => raced,

@@ -7,6 +7,7 @@ use snga_space::RawPoint;
 use snga_surrogate::{Forecast, Model};
 
 use super::relevance::{Help, with_only};
+use super::size;
 use crate::keywords::Algorithm;
 use crate::ledger::{Estimate, History, Ledger, TrialId};
 
@@ -17,7 +18,7 @@ const MAX_VARIABLES: usize = 256;
 /// With fewer results, only a point that was measured may enter.
 const ENOUGH: usize = 24;
 /// How many deviations inside the limits the favourite is to be, and an entrant in reserve.
-const SAFE: f64 = 1.0;
+const SAFE: f64 = 1.5;
 const VERY_SAFE: f64 = 2.5;
 /// The part of one measurement's variance that the mean of an answer's few has.
 const ANSWER_SHARE: f64 = 0.2;
@@ -60,11 +61,15 @@ pub(super) fn best_measured(ledger: &Ledger) -> Option<TrialId> {
 ///
 /// The model orders them, and is only fitted if it is needed. The search's favourite goes before
 /// all if it rests on more results than the model can see, or is a trial that `auto`'s own model
-/// has chosen. Near a limit, though, a search favours the points that met it by luck.
+/// has chosen. But soon after a race it may be the arm that lost, and near a limit it may have met
+/// that by luck.
 fn ranked(ledger: &Ledger, mut named: Vec<RawPoint>) -> impl Iterator<Item = RawPoint> {
     let history = &ledger.history;
     let is_chosen = ledger.setup.algorithm == Algorithm::Auto && history.has_seen(&named[0]);
-    let goes_first = is_chosen || history.told.len() > 2 * WINDOW;
+    let goes_first = match size::stretch(ledger) {
+        (searched, _) if searched < ledger.explored => searched > 2 * WINDOW as u64,
+        _ => is_chosen || history.told.len() > 2 * WINDOW,
+    };
     let first = (goes_first && ledger.setup.goal.subject_to.is_empty()).then(|| named[0].clone());
     named.retain(|_| history.told.len() >= ENOUGH);
     let others = std::iter::once_with(|| by_model(ledger, named));

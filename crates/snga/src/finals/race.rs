@@ -96,7 +96,7 @@ impl Arm {
 pub(super) struct Race<'a> {
     ledger: &'a Ledger,
     /// In the order in which they entered, so the likeliest to be best come first.
-    pub arms: Vec<Arm>,
+    arms: Vec<Arm>,
     /// The spread of one measurement, pooled over the evidence of all arms.
     noise: Option<Spread>,
 }
@@ -125,8 +125,8 @@ impl<'a> Race<'a> {
         )
     }
 
-    pub fn baseline(&self) -> Option<&Arm> {
-        self.arms.iter().find(|arm| arm.is_baseline())
+    pub fn arm(&self, trial: TrialId) -> Option<&Arm> {
+        self.arms.iter().find(|arm| arm.trial == trial)
     }
 
     pub fn challengers(&self) -> impl Iterator<Item = &Arm> + Clone {
@@ -171,8 +171,7 @@ impl<'a> Race<'a> {
     }
 
     fn has(&self, point: &RawPoint) -> bool {
-        let trial = self.ledger.history.find(point);
-        self.arms.iter().any(|arm| Some(arm.trial) == trial)
+        (self.ledger.history.find(point)).is_some_and(|trial| self.arm(trial).is_some())
     }
 
     /// Whether an arm only fails, or is probably outside limits that some result has met.

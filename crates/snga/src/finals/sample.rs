@@ -48,6 +48,7 @@ impl Sample {
         let others: HashMap<u64, f64> = other.scores.iter().copied().collect();
         let difference = |(block, score): &(u64, f64)| Some(score - others.get(block)?);
         let pairs: Tally = self.scores.iter().filter_map(difference).collect();
+        // Equal differences may be chance, as among wins and losses.
         let paired = Spread::pooled([pairs]).filter(|paired| paired.deviation > 0.0);
         let Some(paired) = paired.filter(|paired| paired.stands_against(noise[0].with(noise[1])))
         else {
@@ -69,8 +70,8 @@ impl Sample {
     /// By how many standard errors its means are inside the nearest limit. One result does not tell.
     pub fn safety(&self, limits: usize) -> f64 {
         let of_limit = |limit: usize| {
-            let margin = self.estimate.margins.get(limit)?;
-            let error = self.spread(Spread::pooled([*margin])?).deviation;
+            let margin = (self.estimate.margins.get(limit)).filter(|margin| margin.count > 1)?;
+            let error = Spread::pooled([*margin]).map_or(0.0, |noise| self.spread(noise).deviation);
             Some(if error > 0.0 {
                 margin.mean / error
             } else {

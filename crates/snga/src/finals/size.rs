@@ -77,7 +77,7 @@ fn size_for(ledger: &Ledger, length: u64, stretch: u64) -> u64 {
 
 /// The evaluations that have gone to searching since the last race that gave a value, and then to
 /// the race that is under way.
-fn stretch(ledger: &Ledger) -> (u64, u64) {
+pub(super) fn stretch(ledger: &Ledger) -> (u64, u64) {
     let gave_value = |race: &&RaceRecord| {
         let last = race
             .ids

@@ -36,24 +36,18 @@ impl Spread {
         self.freedom >= ENOUGH || self.is_plainly_below(other) || other.is_plainly_below(self)
     }
 
-    /// This spread pooled with another, unless it stands against that.
-    pub fn helped_by(self, other: Self) -> Self {
-        if self.stands_against(other) {
+    /// This spread pooled with another of the same trial, unless it stands against that. If the other
+    /// is plainly wider, these few measurements have only missed the trial's spikes.
+    pub fn joined_with(self, other: Self) -> Self {
+        if self.is_plainly_below(other) {
+            return other;
+        } else if self.stands_against(other) {
             return self;
         }
         let freedom = self.freedom + other.freedom;
         let [own, more] = [self, other].map(|one| one.times(one.freedom / freedom).deviation);
         let deviation = libm::hypot(own, more);
         Self { deviation, freedom }
-    }
-
-    /// The same for two spreads of one trial. If the other is plainly wider, these few measurements
-    /// have only missed the trial's spikes.
-    pub fn widened_by(self, other: Self) -> Self {
-        match self.is_plainly_below(other) {
-            true => other,
-            false => self.helped_by(other),
-        }
     }
 
     /// The spread of a quantity that has this share of the variance.
@@ -63,13 +57,10 @@ impl Spread {
     }
 
     /// The spread of a sum or a difference, with the degrees of freedom of Welch and Satterthwaite.
-    /// The two may rest on the same measurements, so it has no more than the surer one.
     pub fn with(self, other: Self) -> Self {
         let deviation = libm::hypot(self.deviation, other.deviation);
         let part = |one: Self| libm::pow(one.deviation / deviation, 4.0) / one.freedom;
-        let freedom = (1.0 / (part(self) + part(other)))
-            .max(self.freedom.min(other.freedom))
-            .min(self.freedom.max(other.freedom));
+        let freedom = (1.0 / (part(self) + part(other))).max(self.freedom.min(other.freedom));
         Self { deviation, freedom }
     }
 
@@ -94,10 +85,11 @@ mod tests {
     use super::Spread;
 
     #[test]
-    fn a_difference_counts_the_measurements_of_a_shared_spread_once() {
-        let (deviation, freedom) = (1.0, 6.0);
-        let shared = Spread { deviation, freedom };
-        assert_eq!(shared.with(shared).freedom, freedom);
+    fn a_difference_is_as_sure_as_the_spreads_that_make_most_of_it() {
+        let freedom = 6.0;
+        let [wide, narrow] = [1.0, 1e-3].map(|deviation| Spread { deviation, freedom });
+        assert!((wide.with(wide).freedom - 12.0).abs() < 1e-3);
+        assert!((wide.with(narrow).freedom - 6.0).abs() < 1e-3);
     }
 
     #[test]

@@ -51,7 +51,7 @@ impl Folder {
         let journal_path = path.join(JOURNAL);
         match given {
             Some(_) => fs::create_dir_all(path).map_err(Error::io(path))?,
-            None => drop(fs::metadata(&journal_path).map_err(Error::io(&journal_path))?),
+            None => _ = fs::metadata(&journal_path).map_err(Error::io(&journal_path))?,
         }
         let lock = Lock::take(path)?;
         let open_journal = || open_to_write(&journal_path).map_err(Error::io(&journal_path));
