@@ -4,7 +4,7 @@ use snga_categorical::Categorical;
 use snga_core::{Error, Product, Random};
 use snga_gaussian::Gaussian;
 use snga_space::Space;
-use snga_surrogate::{Axis, Estimate, units};
+use snga_surrogate::{Estimate, OrderedAxis, units};
 
 use crate::distribution::{Distribution, Mixed, start_of};
 use crate::slots::Slots;
@@ -54,7 +54,7 @@ impl<S: Score> Auto<S> {
 
     fn begin(
         choice_counts: &[u16],
-        axes: Vec<Axis>,
+        axes: Vec<OrderedAxis>,
         numbers: usize,
         start: Mixed,
         settings: Settings,
@@ -165,7 +165,7 @@ impl<S: Score> Auto<S> {
     /// # Errors
     /// If no variable has two values, or the batch size is above [`snga_core::MAX_POPULATION`].
     pub fn over(space: &Space, settings: Settings, seed: u64) -> Result<Self, Error> {
-        let (axes, numbers) = (Axis::all(space), space.ranges().len());
+        let (axes, numbers) = (OrderedAxis::all(space), space.ranges().len());
         let start = start_of(space, &axes)?;
         Self::begin(space.choice_counts(), axes, numbers, start, settings, seed)
     }

@@ -4,7 +4,7 @@ use snga_categorical::{Categorical, ChoiceMatrix, INACTIVE, Variable};
 use snga_core::{Asng, Error, Family, Paired, Product, Random, Samples, vector};
 use snga_gaussian::{Gaussian, RealMatrix};
 use snga_space::{Range, Space};
-use snga_surrogate::Axis;
+use snga_surrogate::OrderedAxis;
 use snga_weights::Fixed;
 
 use crate::{MIN_POPULATION, RawPoint, Settings};
@@ -151,7 +151,7 @@ impl Distribution {
     }
 
     /// The place among the Gaussian's variables of a variable of the space, and its range.
-    fn range<'a>(&self, axes: &'a [Axis], variable: usize) -> Option<(usize, &'a Range)> {
+    fn range<'a>(&self, axes: &'a [OrderedAxis], variable: usize) -> Option<(usize, &'a Range)> {
         let ranges = &axes[..self.reals().variables()];
         let place = ranges
             .binary_search_by_key(&variable, |axis| axis.variable)
@@ -161,7 +161,7 @@ impl Distribution {
 
     /// The probability of a choice, or of a range's cell.
     #[inline]
-    pub fn probability(&self, axes: &[Axis], variable: usize, choice: u16) -> f64 {
+    pub fn probability(&self, axes: &[OrderedAxis], variable: usize, choice: u16) -> f64 {
         let Some((place, range)) = self.range(axes, variable) else {
             return self.choices().probability(variable, choice);
         };
@@ -170,7 +170,7 @@ impl Distribution {
     }
 
     /// The probability that a draw gives a variable its likeliest value, or a real one near it.
-    pub fn certainty(&self, axes: &[Axis], variable: usize, choices: u16) -> f64 {
+    pub fn certainty(&self, axes: &[OrderedAxis], variable: usize, choices: u16) -> f64 {
         let Some((place, range)) = self.range(axes, variable) else {
             let probability = |choice| self.choices().probability(variable, choice);
             return (0..choices).map(probability).fold(0.0, f64::max);
@@ -200,7 +200,7 @@ impl Distribution {
 
     pub fn draw(
         &mut self,
-        axes: &[Axis],
+        axes: &[OrderedAxis],
         random: &mut Random,
         point: &mut RawPoint,
     ) -> Result<(), Error> {
@@ -210,13 +210,13 @@ impl Distribution {
         Ok(())
     }
 
-    pub fn mode(&self, axes: &[Axis], point: &mut RawPoint) {
+    pub fn mode(&self, axes: &[OrderedAxis], point: &mut RawPoint) {
         point.x = self.choices().mode();
         self.place(axes, self.reals().means(), point);
     }
 
     /// Gives a point its numbers. A range of two values is left to the repair, to follow its cell.
-    fn place(&self, axes: &[Axis], units: &[f64], point: &mut RawPoint) {
+    fn place(&self, axes: &[OrderedAxis], units: &[f64], point: &mut RawPoint) {
         point.numbers.resize(self.numbers, 0);
         for (axis, &unit) in axes.iter().zip(units) {
             axis.set(point, unit);
@@ -226,7 +226,7 @@ impl Distribution {
     /// Draws the variables that are marked inactive, in case a move makes them count.
     pub fn fill_inactive(
         &mut self,
-        axes: &[Axis],
+        axes: &[OrderedAxis],
         random: &mut Random,
         point: &mut RawPoint,
     ) -> Result<(), Error> {
@@ -249,7 +249,7 @@ impl Distribution {
 }
 
 /// A wide distribution over a space. The members of a count start at the share that it implies.
-pub(crate) fn start_of(space: &Space, axes: &[Axis]) -> Result<Mixed, Error> {
+pub(crate) fn start_of(space: &Space, axes: &[OrderedAxis]) -> Result<Mixed, Error> {
     let (mut counts, mut reals) = (space.choice_counts().to_vec(), Vec::new());
     for (axis, range) in axes.iter().filter_map(|axis| Some((axis, axis.range()?))) {
         counts[axis.variable] = 1;
@@ -279,5 +279,5 @@ pub(crate) fn start_of(space: &Space, axes: &[Axis]) -> Result<Mixed, Error> {
 
 /// The same, for a search that has no axes of its own.
 pub fn wide_distribution(space: &Space) -> Result<Product<Categorical, Gaussian>, Error> {
-    start_of(space, &Axis::all(space))
+    start_of(space, &OrderedAxis::all(space))
 }

@@ -1,7 +1,7 @@
 //! What a source of proposals is, and what all sources share.
 
 use snga_core::{Error, Random};
-use snga_surrogate::{Axis, Estimate};
+use snga_surrogate::{Estimate, OrderedAxis};
 
 use crate::distribution::Distribution;
 use crate::slots::Slots;
@@ -119,7 +119,7 @@ pub(crate) fn copy(from: &RawPoint, to: &mut RawPoint) {
 pub(crate) struct Run<S> {
     pub settings: Settings,
     pub slots: Slots,
-    pub axes: Vec<Axis>,
+    pub axes: Vec<OrderedAxis>,
     pub random: Random,
     /// The model moves it, and any source may draw from it.
     pub distribution: Distribution,

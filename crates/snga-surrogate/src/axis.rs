@@ -10,7 +10,7 @@ use snga_space::{Range, RawPoint, Space};
 /// A range or a list of numbers, with at least three values.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Axis {
+pub struct OrderedAxis {
     /// The variable's place in a point.
     pub variable: usize,
     values: Values,
@@ -29,7 +29,7 @@ enum Values {
     List(Vec<u16>),
 }
 
-impl Axis {
+impl OrderedAxis {
     /// The axes of a space: its ranges, and then its lists of numbers.
     pub fn all(space: &Space) -> Vec<Self> {
         let parameters = space.parameters();
@@ -107,6 +107,6 @@ impl Axis {
 }
 
 /// Where a point lies on each axis.
-pub fn units<'a>(axes: &'a [Axis], point: &'a RawPoint) -> impl Iterator<Item = f64> {
+pub fn units<'a>(axes: &'a [OrderedAxis], point: &'a RawPoint) -> impl Iterator<Item = f64> {
     axes.iter().map(|axis| axis.unit(point))
 }

@@ -1,7 +1,7 @@
 //! Points and scores, made ready for the kernel.
 
 use crate::scale::Scale;
-use crate::{AxisKind, Kernel};
+use crate::{Axis, Kernel};
 
 /// For a pessimistic kernel, the expected size of the bowl's part in the standardised scores.
 const EXPECTED_BOWL: f64 = 0.2;
@@ -30,11 +30,11 @@ impl Points {
             for (x, &axis) in point.iter_mut().zip(axes) {
                 if !(0.0..f64::INFINITY).contains(x) {
                     *x = match axis {
-                        AxisKind::Number | AxisKind::Rank => 0.5,
-                        AxisKind::Choice | AxisKind::Label => -1.0,
+                        Axis::Number | Axis::Rank => 0.5,
+                        Axis::Choice | Axis::Label => -1.0,
                     };
                 }
-                if axis == AxisKind::Number {
+                if axis == Axis::Number {
                     sum += (2.0 * *x - 1.0) * (2.0 * *x - 1.0) - 1.0 / 3.0;
                 }
             }

@@ -3,14 +3,14 @@
 use snga_categorical::INACTIVE;
 use snga_space::{RawPoint, Space};
 
-use crate::{Axis, AxisKind, Kernel, NOWHERE};
+use crate::{Axis, Kernel, NOWHERE, OrderedAxis};
 
 /// One coordinate of an [`Encoding`].
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Feature {
     /// The position of a range or a list of numbers, from 0 to 1.
-    Ordered(Axis),
+    Ordered(OrderedAxis),
     /// The index of a variable's choice.
     Choice {
         /// The variable's place in a point.
@@ -63,13 +63,13 @@ pub struct Encoding {
 impl Encoding {
     /// The encoding of a space.
     pub fn of(space: &Space) -> Self {
-        Self::new(space.choice_counts(), &Axis::all(space))
+        Self::new(space.choice_counts(), &OrderedAxis::all(space))
     }
 
     /// The encoding of only some variables of a space. One with a single value has a coordinate
     /// too, which tells whether it is active.
     pub fn of_some(space: &Space, variables: impl Iterator<Item = usize>) -> Self {
-        let (mut counts, mut axes) = (vec![1; space.dimension()], Axis::all(space));
+        let (mut counts, mut axes) = (vec![1; space.dimension()], OrderedAxis::all(space));
         for variable in variables {
             counts[variable] = space.choice_counts()[variable].max(2);
         }
@@ -78,7 +78,7 @@ impl Encoding {
     }
 
     /// The encoding of variables with these numbers of choices, of which `axes` have an order.
-    pub fn new(choice_counts: &[u16], axes: &[Axis]) -> Self {
+    pub fn new(choice_counts: &[u16], axes: &[OrderedAxis]) -> Self {
         let choice = |variable: usize| Feature::Choice {
             variable,
             count: choice_counts[variable],
@@ -124,10 +124,10 @@ impl Encoding {
     /// If there are no coordinates.
     pub fn kernel(&self) -> Kernel {
         let kind = |(index, feature): (usize, &Feature)| match feature {
-            Feature::Ordered(axis) if axis.range().is_some() => AxisKind::Number,
-            Feature::Ordered(_) => AxisKind::Rank,
-            Feature::Choice { .. } if index < self.variables => AxisKind::Choice,
-            Feature::Choice { .. } => AxisKind::Label,
+            Feature::Ordered(axis) if axis.range().is_some() => Axis::Number,
+            Feature::Ordered(_) => Axis::Rank,
+            Feature::Choice { .. } if index < self.variables => Axis::Choice,
+            Feature::Choice { .. } => Axis::Label,
         };
         Kernel::new(&Vec::from_iter(self.features.iter().enumerate().map(kind)))
     }

@@ -23,7 +23,7 @@ pub const NOWHERE: f64 = -1.0;
 /// What a coordinate means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub enum AxisKind {
+pub enum Axis {
     /// A position from 0 to 1.
     Number,
     /// The same, in a list whose ends are as likely to be good as its middle.
@@ -38,7 +38,7 @@ pub enum AxisKind {
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Kernel {
-    pub(crate) axes: Vec<AxisKind>,
+    pub(crate) axes: Vec<Axis>,
     pub(crate) prior: Prior,
     pub(crate) is_exact: bool,
     /// The logarithms of each axis's length, of the signal's variance, and of the noise's.
@@ -52,7 +52,7 @@ impl Kernel {
     ///
     /// # Panics
     /// If there are no axes.
-    pub fn new(axes: &[AxisKind]) -> Self {
+    pub fn new(axes: &[Axis]) -> Self {
         assert!(!axes.is_empty(), "a kernel needs an axis");
         Self {
             axes: axes.to_vec(),
@@ -123,8 +123,7 @@ impl Kernel {
 
     /// The places of the axes that have an order.
     fn ordered(&self) -> Vec<usize> {
-        let is_ordered =
-            |&axis: &usize| matches!(self.axes[axis], AxisKind::Number | AxisKind::Rank);
+        let is_ordered = |&axis: &usize| matches!(self.axes[axis], Axis::Number | Axis::Rank);
         (0..self.axes.len()).filter(is_ordered).collect()
     }
 

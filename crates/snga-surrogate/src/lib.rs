@@ -9,18 +9,18 @@
 //!   to each trial's [`Estimate`], a little at a time, and give [`Posteriors`].
 //! - A [`Kernel`] and a [`Process`] are the Gaussian process itself, on plain numbers.
 //!
-//! For those last two, a point has one coordinate for each [`AxisKind`], and a list of points is one
+//! For those last two, a point has one coordinate for each [`Axis`], and a list of points is one
 //! flat slice. Scores may have any scale. One that is infinite counts as the nearest finite one, and
 //! NaN as the lowest.
 //!
 //! ```
-//! use snga_surrogate::{AxisKind, Kernel, Process};
+//! use snga_surrogate::{Axis, Kernel, Process};
 //!
 //! // The score peaks where the number is 0.6, whatever the choice.
 //! let points: Vec<f64> = (0..12).flat_map(|i| [f64::from(i) / 11.0, f64::from(i % 3)]).collect();
 //! let scores: Vec<f64> = points.chunks(2).map(|x| -(x[0] - 0.6) * (x[0] - 0.6)).collect();
 //!
-//! let mut kernel = Kernel::new(&[AxisKind::Number, AxisKind::Choice]).exact(true);
+//! let mut kernel = Kernel::new(&[Axis::Number, Axis::Choice]).exact(true);
 //! kernel.fit(&points, &scores, 30);
 //! let found = Process::new(&kernel, &points, &scores).predict(&[0.6, 1.0, 0.2, 1.0]);
 //! assert!(found[0].mean.abs() < 0.01);
@@ -55,11 +55,11 @@ mod warped;
 
 #[doc(hidden)]
 pub use {
-    axis::{Axis, units},
+    axis::{OrderedAxis, units},
     encoding::{Encoding, Feature},
     estimate::Estimate,
     hyperparameters::{Hyperparameters, Posteriors},
-    kernel::{AxisKind, Kernel, NOWHERE},
+    kernel::{Axis, Kernel, NOWHERE},
     model::{Forecast, Margin, Model},
     prediction::Prediction,
     process::Process,

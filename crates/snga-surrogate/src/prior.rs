@@ -1,6 +1,6 @@
 //! What is believed about a kernel before any data. Its logarithms are normal.
 
-use crate::{AxisKind, Kernel};
+use crate::{Axis, Kernel};
 
 /// With d variables, a length is about √d times this, or [`Prior::number_length`].
 const CHOICE_LENGTH: f64 = 0.7;
@@ -71,14 +71,14 @@ fn noise(kernel: &Kernel) -> [f64; 2] {
 /// The centre of each logarithm.
 pub(crate) fn centres(kernel: &Kernel) -> Vec<f64> {
     let (axes, [noise, _]) = (&kernel.axes, noise(kernel));
-    let variables = axes.iter().filter(|&&axis| axis != AxisKind::Label).count();
+    let variables = axes.iter().filter(|&&axis| axis != Axis::Label).count();
     let root = (variables.max(1) as f64).sqrt();
     let [number, choice, label] = [kernel.prior.number_length, CHOICE_LENGTH, LABEL_LENGTH]
         .map(|length| libm::log(length * root));
-    let length = |axis: &AxisKind| match axis {
-        AxisKind::Number | AxisKind::Rank => number,
-        AxisKind::Choice => choice,
-        AxisKind::Label => label,
+    let length = |axis: &Axis| match axis {
+        Axis::Number | Axis::Rank => number,
+        Axis::Choice => choice,
+        Axis::Label => label,
     };
     axes.iter().map(length).chain([SIGNAL, noise]).collect()
 }

@@ -10,14 +10,9 @@ use crate::kernel::{JITTER, LEVEL};
 use crate::lanes::Lanes;
 use crate::likelihood::Likelihood;
 use crate::scale::Scale;
-use crate::{AxisKind, Kernel, Prediction, Process, prior};
+use crate::{Axis, Kernel, Prediction, Process, prior};
 
-const AXES: [AxisKind; 4] = [
-    AxisKind::Number,
-    AxisKind::Choice,
-    AxisKind::Number,
-    AxisKind::Rank,
-];
+const AXES: [Axis; 4] = [Axis::Number, Axis::Choice, Axis::Number, Axis::Rank];
 const ORDERED: [usize; 3] = [0, 2, 3];
 /// Around the edges of a panel.
 const SIZES: [usize; 7] = [1, 2, 15, 16, 17, 33, 50];
@@ -28,8 +23,8 @@ fn sample(count: usize, seed: u64) -> (Vec<f64>, Vec<f64>) {
     let axes = AXES.iter().cycle().take(count * AXES.len());
     let points: Vec<f64> = axes
         .map(|axis| match axis {
-            AxisKind::Number | AxisKind::Rank => random.uniform(),
-            AxisKind::Choice | AxisKind::Label => random.below(4) as f64,
+            Axis::Number | Axis::Rank => random.uniform(),
+            Axis::Choice | Axis::Label => random.below(4) as f64,
         })
         .collect();
     let scores: Vec<f64> = points.chunks(AXES.len()).map(truth).collect();
@@ -65,8 +60,8 @@ fn dense(kernel: &Kernel, left: &[f64], right: &[f64]) -> DMatrix<f64> {
         let squares = kernel.lengths().enumerate().map(|(k, length)| {
             let (a, b) = (left[i * d + k], right[j * d + k]);
             let apart = match AXES[k] {
-                AxisKind::Number | AxisKind::Rank => a - b,
-                AxisKind::Choice | AxisKind::Label => f64::from(a != b),
+                Axis::Number | Axis::Rank => a - b,
+                Axis::Choice | Axis::Label => f64::from(a != b),
             };
             (apart / length).powi(2)
         });
@@ -184,7 +179,7 @@ fn the_fitted_values_are_the_means_at_the_points_also_after_the_scores_are_repla
 
 #[test]
 fn a_pessimistic_kernel_expects_less_of_the_unknown() {
-    let kernel = Kernel::new(&[AxisKind::Number; 12]).exact(true);
+    let kernel = Kernel::new(&[Axis::Number; 12]).exact(true);
     let points: Vec<f64> = (0..36).map(|i| 0.5 + 0.01 * f64::from(i % 5)).collect();
     let means = |kernel| {
         Process::new(&kernel, &points, &[1.0, 2.0, 1.5])
@@ -265,7 +260,7 @@ fn a_steep_ridge_grows_across_a_slanting_valley_and_not_in_a_bowl() {
     let points: Vec<f64> = (0..3 * 40).map(|_| random.uniform()).collect();
     let ridges = |score: fn(&[f64]) -> f64| {
         let scores: Vec<f64> = points.chunks(3).map(score).collect();
-        let mut kernel = Kernel::new(&[AxisKind::Number; 3]).exact(true);
+        let mut kernel = Kernel::new(&[Axis::Number; 3]).exact(true);
         (0..3).for_each(|_| kernel.fit(&points, &scores, 20));
         let steepest = kernel.ridges.iter().fold(0.0, |most, v| v.abs().max(most));
         (kernel.shape().slants, steepest)

@@ -1,7 +1,7 @@
 //! One climb: a centre, and the sizes of the steps from it.
 
 use snga_core::{Random, vector};
-use snga_surrogate::{Axis, units};
+use snga_surrogate::{OrderedAxis, units};
 
 use super::shape::{LONGEST, Shape, root_mean_square};
 use crate::source::Scored;
@@ -72,7 +72,7 @@ impl<S: Score> Climb<S> {
     /// Returns `None` if there is no axis that counts.
     pub fn draft(
         &mut self,
-        axes: &[Axis],
+        axes: &[OrderedAxis],
         boost: f64,
         random: &mut Random,
         point: &mut RawPoint,
@@ -113,7 +113,7 @@ impl<S: Score> Climb<S> {
     }
 
     /// The distances from the centre to `point`, with 0 where either is inactive.
-    pub fn distances(&self, axes: &[Axis], point: &RawPoint) -> Vec<f64> {
+    pub fn distances(&self, axes: &[OrderedAxis], point: &RawPoint) -> Vec<f64> {
         let pairs = units(axes, point).zip(units(axes, &self.centre.point));
         let distances = pairs.map(|(to, from)| to - from);
         distances
@@ -185,7 +185,7 @@ impl<S: Score> Climb<S> {
 
     /// Moves the centre to a point that was found in another way, and suits the steps to the way
     /// there. So they are about right when they take over from the surrogate or an earlier search.
-    pub fn jump(&mut self, axes: &[Axis], point: &RawPoint, score: &S) {
+    pub fn jump(&mut self, axes: &[OrderedAxis], point: &RawPoint, score: &S) {
         let mut distances = self.distances(axes, point);
         if distances.iter().all(|&distance| distance == 0.0) {
             distances.fill(CHOICE_DISTANCE);
@@ -210,7 +210,7 @@ impl<S: Score> Climb<S> {
 }
 
 /// Sets a variable that counts. A value that stays keeps its exact code.
-fn move_to(axis: &Axis, point: &mut RawPoint, unit: f64) {
+fn move_to(axis: &OrderedAxis, point: &mut RawPoint, unit: f64) {
     let old = axis.unit(point);
     if (unit - old).abs() > 0.0 {
         axis.set(point, unit);
