@@ -74,16 +74,37 @@ impl Data<'_> {
 
 struct Fit<'a> {
     data: &'a Data<'a>,
-    /// The rule of each column that `solver` has been offered.
+    /// The rule of each of the solver's columns, which are all fitted.
     rules: Vec<Vec<usize>>,
     solver: LeastSquares<Vec<u64>>,
 }
 
-impl Fit<'_> {
-    fn offer(&mut self, rule: Vec<usize>) -> usize {
-        let column = self.solver.offer(self.data.column(&rule));
-        self.rules.push(rule);
-        column
+impl<'a> Fit<'a> {
+    fn new(data: &'a Data<'a>, rules: Vec<Vec<usize>>) -> Self {
+        let mut solver = LeastSquares::new(data.target.to_vec(), TOLERANCE, RIDGE);
+        for rule in &rules {
+            let column = solver.offer(data.column(rule));
+            solver.add(column);
+        }
+        Self {
+            data,
+            rules,
+            solver,
+        }
+    }
+
+    /// Drops all weak rules at once, which is far quicker than one at a time.
+    fn pruned(self) -> Self {
+        let (worths, least) = (self.solver.coefficients(), EXIT * self.solver.noise());
+        let is_kept = |&(place, rule): &(usize, &Vec<usize>)| {
+            rule.len() < 2 || worths[place] * worths[place] > least * self.solver.variance(place)
+        };
+        let kept = self.rules.iter().enumerate().filter(is_kept);
+        let kept: Vec<Vec<usize>> = kept.map(|(_, rule)| rule.clone()).collect();
+        match kept.len() == self.rules.len() {
+            true => self,
+            false => Self::new(self.data, kept),
+        }
     }
 
     /// Rules one choice longer than those in hand, the most promising first. The promise is that
@@ -164,17 +185,8 @@ pub(super) fn refit(slots: &Slots, data: &Data, previous: &[Rule]) -> Result<Vec
         .iter()
         .map(|rule| rule.choices.clone())
         .filter(|choices| choices.len() > 1);
-    let mut fit = Fit {
-        data,
-        rules: Vec::new(),
-        solver: LeastSquares::new(data.target.to_vec(), TOLERANCE, RIDGE),
-    };
-    for rule in std::iter::once(Vec::new()).chain(singles).chain(longer) {
-        let column = fit.offer(rule);
-        fit.solver.add(column);
-    }
-    let fixed = 1 + departures.len();
-    fit.solver.eliminate_backward(fixed, |_, _, t| t * t / EXIT);
+    let rules = std::iter::once(Vec::new()).chain(singles).chain(longer);
+    let mut fit = Fit::new(data, rules.collect()).pruned();
 
     let stride = departures.len().div_ceil(64);
     let mut words = vec![0u64; data.target.len() * stride];
@@ -190,23 +202,22 @@ pub(super) fn refit(slots: &Slots, data: &Data, previous: &[Rule]) -> Result<Vec
 
     let room = (data.target.len() / 2).min(departures.len() + MAX_RULES);
     for _ in 0..PASSES {
-        let before = fit.solver.fitted().len();
+        let before = fit.rules.len();
         if before >= room {
             break;
         }
         for rule in fit.extensions(slots, &departures, &rows)? {
-            fit.offer(rule);
+            let least = (ENTRY + ENTRY_PER_CHOICE * (rule.len() - 2) as f64) * fit.solver.noise();
+            if fit.rules.len() < room && fit.solver.add_if_above(data.column(&rule), least) {
+                fit.rules.push(rule);
+            }
         }
-        let entry = |column: usize| ENTRY + ENTRY_PER_CHOICE * (fit.rules[column].len() - 2) as f64;
-        fit.solver.select_forward(room, 0, entry);
-        if fit.solver.fitted().len() == before {
+        if fit.rules.len() == before {
             break;
         }
     }
-    let fitted = fit.solver.fitted().iter().zip(fit.solver.coefficients());
-    let rules = fitted.map(|(&column, worth)| Rule {
-        choices: fit.rules[column].clone(),
-        worth,
-    });
-    Ok(rules.collect())
+    let rules = fit.rules.into_iter().zip(fit.solver.coefficients());
+    Ok(rules
+        .map(|(choices, worth)| Rule { choices, worth })
+        .collect())
 }

@@ -98,6 +98,18 @@ impl<C: Column> LeastSquares<C> {
         self.fitted.push(column);
     }
 
+    /// Puts a new column into the fit if it would remove more than `least` of the misfit, and
+    /// otherwise forgets it. Returns whether it is fitted.
+    pub fn add_if_above(&mut self, values: C, least: f64) -> bool {
+        let column = self.offer(values);
+        let pays = self.gain(column) > Some(least);
+        match pays {
+            true => self.add(column),
+            false => self.candidates.truncate(column),
+        }
+        pays
+    }
+
     /// Takes the column at a place out of the fit. Givens rotations make L triangular again, which
     /// leaves the last vector of the basis unused.
     pub fn remove(&mut self, place: usize) {
@@ -191,7 +203,7 @@ impl<C: Column> LeastSquares<C> {
     }
 
     /// The variance of a coefficient, for noise of variance 1.
-    pub(super) fn variance(&self, place: usize) -> f64 {
+    pub fn variance(&self, place: usize) -> f64 {
         let inverse = self.inverse_column(place);
         dot(&inverse, &inverse)
     }
