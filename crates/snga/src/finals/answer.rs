@@ -56,8 +56,8 @@ pub(crate) fn recommend(ledger: &Ledger) -> Option<Recommendation> {
     let (best, _) = history.totals.best?;
     let (answer, baseline) = if ledger.setup.noisy {
         let is_recent = |&index: &usize| {
-            let end = ledger.races[index].ids.last().map_or(0, |id| id + 1);
-            history.next_id() - end <= (STALE + 2 * ledger.width as u64).max(end / 2)
+            let before = ledger.races[index].explored;
+            ledger.explored - before <= (STALE + 2 * ledger.width as u64).max(before / 2)
         };
         let mut recent = (0..ledger.races.len()).rev().take_while(is_recent);
         let raced = recent.find_map(|index| outcome_of(ledger, index));

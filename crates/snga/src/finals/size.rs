@@ -25,7 +25,7 @@ const SCREENING: u64 = 12;
 /// The first interim race comes after this many evaluations, and the others at least twice as far
 /// apart.
 const FIRST_INTERIM: u64 = 32;
-/// The winner of a race stays the answer for at least this many further evaluations.
+/// The winner of a race stays the answer while the search makes at least this many more evaluations.
 pub(super) const STALE: u64 = 4 * FIRST_INTERIM;
 
 #[derive(Clone, Copy, Debug)]

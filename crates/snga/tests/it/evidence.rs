@@ -36,15 +36,16 @@ fn numbers(point: &Point) -> impl Iterator<Item = f64> {
 #[test]
 fn later_replicates_join_the_value() {
     for (mut optimizer, before) in finished_studies() {
-        for _ in 0..before.count {
+        for _ in 0..49 * before.count {
             (optimizer.add_result(&before.point, before.value + 1.0)).unwrap();
         }
         let after = optimizer.recommend().unwrap();
         assert_eq!(
             (&after.point, after.count),
-            (&before.point, 2 * before.count)
+            (&before.point, 50 * before.count)
         );
-        assert!((after.value - before.value - 0.5).abs() < 1e-9);
+        assert!((after.value - before.value - 0.98).abs() < 1e-9);
+        assert!(after.standard_error.is_some() && after.standard_error < before.standard_error);
     }
 }
 
