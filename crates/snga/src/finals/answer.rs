@@ -61,7 +61,7 @@ pub(crate) fn recommend(ledger: &Ledger) -> Option<Recommendation> {
         };
         let mut recent = (0..ledger.races.len()).rev().take_while(is_recent);
         let raced = recent.find_map(|index| outcome_of(ledger, index));
-        raced.or_else(|| Some((Value::of(ledger, lineup::best_measured(ledger)?), None)))?
+        raced.or_else(|| Some((Value::of(ledger, lineup::provisional(ledger)?), None)))?
     } else {
         let mut answer = Value::of(ledger, history.request(best).trial);
         answer.sample = Sample::of(ledger, [best]);

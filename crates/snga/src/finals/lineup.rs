@@ -54,7 +54,28 @@ pub(super) fn favourite(ledger: &Ledger, named: impl Fn() -> Vec<RawPoint>) -> O
 
 /// The trial that is likeliest to be the best.
 pub(super) fn best_measured(ledger: &Ledger) -> Option<TrialId> {
-    ledger.history.find(by_model(ledger, Vec::new()).first()?)
+    best_among(ledger, &ledger.history.told)
+}
+
+/// The same for a run that has no recent race. A long one may be asked after every result, so the
+/// longer its search goes on, the fewer of its latest results are fitted.
+pub(super) fn provisional(ledger: &Ledger) -> Option<TrialId> {
+    let (history, searched) = (&ledger.history, ledger.explored as usize);
+    if searched <= WINDOW || ledger.remaining() == Some(0) {
+        return best_measured(ledger);
+    }
+    let successes = history
+        .told
+        .iter()
+        .rev()
+        .filter(|&&id| history.merit(id).is_some());
+    let latest = successes.take((WINDOW * WINDOW / searched).max(ENOUGH));
+    let best = history.totals.best.map(|(id, _)| id);
+    best_among(ledger, &Vec::from_iter(latest.copied().chain(best)))
+}
+
+fn best_among(ledger: &Ledger, results: &[u64]) -> Option<TrialId> {
+    (ledger.history).find(by_model(ledger, results, Vec::new()).first()?)
 }
 
 /// The search's own finalists and the best trials, the likeliest to be best first.
@@ -72,18 +93,13 @@ fn ranked(ledger: &Ledger, mut named: Vec<RawPoint>) -> impl Iterator<Item = Raw
     };
     let first = (goes_first && ledger.setup.goal.subject_to.is_empty()).then(|| named[0].clone());
     named.retain(|_| history.told.len() >= ENOUGH);
-    let others = std::iter::once_with(|| by_model(ledger, named));
+    let others = std::iter::once_with(|| by_model(ledger, &history.told, named));
     first.into_iter().chain(others.flatten())
 }
 
-/// The trials with the best results and with the latest, from the best mean to the worst.
-fn window(history: &History) -> Vec<TrialId> {
-    let successes = || {
-        history
-            .told
-            .iter()
-            .filter(|&&id| history.merit(id).is_some())
-    };
+/// The trials that have the best of some `results` and the latest, from the best mean to the worst.
+fn window(history: &History, results: &[u64]) -> Vec<TrialId> {
+    let successes = || results.iter().filter(|&&id| history.merit(id).is_some());
     let mut best: Vec<&u64> = successes().collect();
     if best.len() > WINDOW {
         best.select_nth_unstable_by(WINDOW / 4, |&&a, &&b| {
@@ -99,13 +115,14 @@ fn window(history: &History) -> Vec<TrialId> {
     trials
 }
 
-/// Some points and some trials, in the order of a model that is fitted to those. Some may repeat.
-fn by_model(ledger: &Ledger, mut points: Vec<RawPoint>) -> Vec<RawPoint> {
+/// Some points and the trials of some `results`, in the order of a model that is fitted to those
+/// trials. Some may repeat.
+fn by_model(ledger: &Ledger, results: &[u64], mut points: Vec<RawPoint>) -> Vec<RawPoint> {
     let (history, space) = (&ledger.history, &ledger.setup.space);
-    let trials = window(history);
+    let trials = window(history, results);
     // The model learns the noise from how far the two halves of a trial's results are apart.
     let half = |trial: TrialId, first: usize| {
-        let estimate = ledger.estimate(history.ids_of(trial).skip(first).step_by(2));
+        let estimate = ledger.estimate(history.ids_of(trial).skip(first).step_by(2).take(WINDOW));
         (history.point(trial), estimate.summary(|merit| merit.score))
     };
     let data = Vec::from_iter(trials.iter().flat_map(|&t| [half(t, 0), half(t, 1)]));

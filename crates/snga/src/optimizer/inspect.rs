@@ -15,7 +15,7 @@ impl Optimizer {
     /// The answer so far, or `None` before the first success.
     ///
     /// Without noise it is the best result. With noise it is the winner of the latest race among
-    /// the best points. Until there is one, a model is fitted on each call to name a provisional answer.
+    /// the best points. Until there is one, a model of the results names a provisional answer.
     pub fn recommend(&self) -> Option<Recommendation> {
         finals::recommend(&self.ledger)
     }
