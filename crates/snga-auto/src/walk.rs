@@ -320,6 +320,12 @@ impl<S: Score> Walk<S> {
                 self.idle = 0;
                 self.runner_up = None;
             }
+            if is_local {
+                // Following a late result undoes what the centre has gained since.
+                let lost = moves_between(&point.x, &self.centre.point.x).into_iter();
+                self.helpful
+                    .extend(lost.filter(|&step| self.memory.gain(slots, step) > 0.0));
+            }
             self.go_to(slots, point, score);
         } else if is_local
             && to_centre.is_lt()
