@@ -1,13 +1,12 @@
 //! Events as records, and records as events.
 
-use serde::de::IgnoredAny;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::outcomes::{StoredDetails, StoredOutcome, read_raw};
 use super::record::{Record, StoredCandidate, StoredGoal, StoredLimits};
 use super::values::{Problem, read_point, write_point};
 use crate::keywords::Origin;
-use crate::ledger::{Attempts, Event, Ledger, Request, TrialId};
+use crate::ledger::{Attempts, Event, Ledger, Purpose, Request, TrialId};
 
 /// The records of some events of a ledger, in which the next measurement has the id `next_id`.
 /// A batch is one record, and so is a result from outside, so that a kill cannot split them.
@@ -32,7 +31,12 @@ pub(super) fn encode(events: &[Event], next_id: &mut u64, ledger: &Ledger) -> Ve
                     id,
                     origin: request.origin().to_string(),
                     point: point(request.trial),
-                    _finals: IgnoredAny,
+                    finals: is_first_estimation(id, ledger).then(|| {
+                        let baseline = ledger.history.baseline.filter(|&b| b != request.trial);
+                        let finalists = [request.trial].into_iter().chain(baseline).map(point);
+                        let finalists: Vec<Value> = finalists.collect();
+                        json!({"finalists": finalists, "selections": 0, "estimations": 1})
+                    }),
                 }],
             },
             Event::Ask(request) => Record::Add {
@@ -59,6 +63,12 @@ pub(super) fn encode(events: &[Event], next_id: &mut u64, ledger: &Ledger) -> Ve
         push_merged(&mut records, record);
     }
     records
+}
+
+fn is_first_estimation(id: u64, ledger: &Ledger) -> bool {
+    let estimates = |&&id: &&u64| ledger.history.request(id).purpose == Purpose::Estimate;
+    let race = || ledger.races.iter().rfind(|race| race.ids[0] <= id);
+    estimates(&&id) && race().is_some_and(|race| race.ids.iter().find(estimates) == Some(&id))
 }
 
 fn push_merged(records: &mut Vec<Record>, record: Record) {

@@ -4,7 +4,6 @@
 
 use std::time::Duration;
 
-use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -178,7 +177,7 @@ pub(crate) struct StoredCandidate {
     pub id: u64,
     pub origin: String,
     pub point: Value,
-    /// Earlier releases noted here which finals they planned. The measurements say all that counts.
-    #[serde(rename = "finals", default, skip_serializing)]
-    pub _finals: IgnoredAny,
+    /// The plan of a race. Only earlier releases read it, since the measurements say all that counts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub finals: Option<Value>,
 }

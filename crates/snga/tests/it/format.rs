@@ -297,3 +297,26 @@ fn the_samples_of_version_2_hold_every_record_that_the_manual_lists() {
         assert!(is_there, "no sample has {kind}");
     }
 }
+
+#[test]
+fn a_race_is_stored_with_the_plan_that_earlier_releases_find_the_answer_by() {
+    let (folder, space) = (tempdir().unwrap(), Space::categorical(&[9]).unwrap());
+    let builder = maximizing(space.clone()).baseline(space.point(&[0]).unwrap());
+    let mut optimizer = builder.noisy(true).budget(60).open(&folder).unwrap();
+    run(&mut optimizer, |id, point| {
+        f64::from(point.x()[0]) + 0.1 * noise(0, id)
+    });
+    let journal = fs::read_to_string(folder.path().join("journal.jsonl")).unwrap();
+    let plans: Vec<&str> = journal
+        .lines()
+        .filter(|line| line.contains("finals"))
+        .collect();
+    assert!(
+        plans.len() == 1 && plans[0].contains(r#""finalists":[[8],[0]]"#),
+        "{plans:?}"
+    );
+    assert_eq!(
+        Optimizer::load(&folder).unwrap().recommend(),
+        optimizer.recommend()
+    );
+}
