@@ -53,7 +53,6 @@ impl Value {
 /// contradict it or the search has long moved on. The model then names a provisional answer.
 pub(crate) fn recommend(ledger: &Ledger) -> Option<Recommendation> {
     let history = &ledger.history;
-    let (best, _) = history.totals.best?;
     let (answer, baseline) = if ledger.setup.noisy {
         let is_recent = |&index: &usize| {
             let before = ledger.races[index].explored;
@@ -63,6 +62,7 @@ pub(crate) fn recommend(ledger: &Ledger) -> Option<Recommendation> {
         let raced = recent.find_map(|index| outcome_of(ledger, index));
         raced.or_else(|| Some((Value::of(ledger, lineup::provisional(ledger)?), None)))?
     } else {
+        let (best, _) = history.totals.best?;
         let mut answer = Value::of(ledger, history.request(best).trial);
         answer.sample = Sample::of(ledger, [best]);
         (answer, None)

@@ -93,10 +93,12 @@ impl History {
         &self.trials[trial.0 as usize]
     }
 
-    /// Every trial that has succeeded, with its estimate.
+    /// Every trial that has succeeded, with its estimate. They come in the order of their first
+    /// measurements, which is the same in a copy of the study.
     pub fn estimates(&self) -> impl Iterator<Item = (TrialId, &Estimate)> {
-        let all = (0..).map(TrialId).zip(&self.trials);
-        all.map(|(id, trial)| (id, &trial.estimate))
+        let firsts = (self.measurements.iter().zip(0..)).filter(|&(own, id)| own.previous == id);
+        let trials = firsts.map(|(first, _)| first.request.trial);
+        (trials.map(|trial| (trial, &self.trial(trial).estimate)))
             .filter(|(_, estimate)| estimate.score.count > 0)
     }
 
