@@ -145,7 +145,10 @@ class Optimizer:
         return None if fields is None else Recommendation._of(fields, self._space)
 
     def enqueue(self, point: Point) -> None:
-        """Has a point, a dict or a row of indices, tried first, unless it is already known.
+        """Has a point, a dict or a row of indices, tried before the search proposes any more.
+
+        Without noise, it is skipped if it is already known. With noise, each call asks for one
+        measurement. Either way, a script may make the same calls each time it resumes.
 
         Indices name a range's value only if each of its cells is one value.
         """
