@@ -101,7 +101,10 @@ fn a_late_result_within_the_limits_beats_a_winner_outside_them() {
             (optimizer.tell(candidate.id, [("value", value), ("memory", 2.0)])).unwrap();
         }
         assert!(!optimizer.recommend().unwrap().feasible);
-        let small = optimizer.space().point(&[1, 0].repeat(4)).unwrap();
+        let bits = |number: u16| [0, 1, 2, 3, 4, 5, 6, 7].map(|bit| number >> bit & 1);
+        let mut points = (0..256).map(|number| optimizer.space().point(&bits(number)).unwrap());
+        let is_new = |point: &Point| optimizer.history().all(|result| result.point != *point);
+        let small = points.find(is_new).unwrap();
         (optimizer.add_result(&small, [("value", 0.0), ("memory", 0.5)])).unwrap();
         let answer = optimizer.recommend().unwrap();
         assert!(answer.feasible && answer.point == small, "{algorithm}");
