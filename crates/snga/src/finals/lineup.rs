@@ -38,7 +38,7 @@ pub(super) fn entrants(
         Some(_) if ledger.races.len() > 1 => &[Help::Perhaps],
         _ => &[],
     };
-    let mut points = ranked(ledger, named).peekable();
+    let mut points = ranked(ledger, named, selects).peekable();
     let favourite = points.peek().cloned();
     let trimmed = move |&least: &Help| Some(with_only(ledger, favourite.as_ref()?, least));
     variants.iter().filter_map(trimmed).chain(points)
@@ -47,7 +47,7 @@ pub(super) fn entrants(
 /// The point that is likeliest to be the best.
 pub(super) fn favourite(ledger: &Ledger, named: impl Fn() -> Vec<RawPoint>) -> Option<RawPoint> {
     match ledger.setup.noisy {
-        true => ranked(ledger, named()).next(),
+        true => ranked(ledger, named(), true).next(),
         false => Some(ledger.history.point_of(ledger.history.totals.best?.0)),
     }
 }
@@ -82,15 +82,18 @@ fn best_among(ledger: &Ledger, results: &[u64]) -> Option<TrialId> {
 ///
 /// The model orders them, and is only fitted if it is needed. The search's favourite goes before
 /// all if it rests on more results than the model can see, or is a trial that `auto`'s own model
-/// has chosen. But soon after a race it may be the arm that lost, and near a limit it may have met
-/// that by luck.
-fn ranked(ledger: &Ledger, mut named: Vec<RawPoint>) -> impl Iterator<Item = RawPoint> {
+/// has chosen. But near a limit it may have met that by luck. And soon after a race it may be an arm
+/// that lost, which only another that `selects` would notice.
+fn ranked(
+    ledger: &Ledger,
+    mut named: Vec<RawPoint>,
+    selects: bool,
+) -> impl Iterator<Item = RawPoint> {
     let history = &ledger.history;
     let is_chosen = ledger.setup.algorithm == Algorithm::Auto && history.has_seen(&named[0]);
-    let goes_first = match size::stretch(ledger) {
-        (searched, _) if searched < ledger.explored => searched > 2 * WINDOW as u64,
-        _ => is_chosen || history.told.len() > 2 * WINDOW,
-    };
+    let searched = size::stretch(ledger).0;
+    let may_have_lost = searched < ledger.explored && searched <= 2 * WINDOW as u64;
+    let goes_first = (is_chosen || history.told.len() > 2 * WINDOW) && (selects || !may_have_lost);
     let first = (goes_first && ledger.setup.goal.subject_to.is_empty()).then(|| named[0].clone());
     named.retain(|_| history.told.len() >= ENOUGH);
     let others = std::iter::once_with(|| by_model(ledger, &history.told, named));
