@@ -176,10 +176,38 @@ def test_callbacks_see_every_fit():
 
 
 @pytest.mark.parametrize(
+    ("distribution", "same"),
+    [
+        (stats.uniform(0.25, 0.5), snga.Float(0.25, 0.75)),
+        (stats.loguniform(0.01, 1), snga.Float(0.01, 1, log=True)),
+        (stats.randint(-2, 7), snga.Int(-2, 6)),
+    ],
+)
+def test_a_flat_distribution_is_searched_as_its_range(distribution, same):
+    searches = [SearchCV(Bowl(most=9), {"a": a}, 12, cv=2).fit(X, y) for a in (distribution, same)]
+    assert searches[0].cv_results_["params"] == searches[1].cv_results_["params"]
+
+
+def test_a_value_that_is_listed_twice_counts_once_and_nan_is_a_choice():
+    space = {"a": np.array([0, 1, 1, 0]), "most": [np.nan, 5, float("nan"), 5.0]}
+    tried = SearchCV(Bowl(), space, cv=2).fit(X, y).cv_results_["params"]
+    expected = [f"{a} {most}" for a in (0, 1) for most in ("5", "5.0", "nan")]
+    assert sorted(f"{params['a']} {params['most']}" for params in tried) == expected
+
+
+def test_each_candidate_comes_from_one_of_a_list_of_dicts():
+    grids = [{"a": [0, 1]}, {"a": [0.5], "most": [8, 9]}, {}]
+    tried = SearchCV(Bowl(), grids, cv=2).fit(X, y).cv_results_["params"]
+    expected = [{"a": 0}, {"a": 1}, {"a": 0.5, "most": 8}, {"a": 0.5, "most": 9}, {}]
+    assert sorted(tried, key=expected.index) == expected
+
+
+@pytest.mark.parametrize(
     ("space", "message"),
     [
-        ({"a": stats.loguniform(1, 2)}, "'a' is a distribution.*snga.Float"),
-        ([{"a": [0]}, {"most": [1]}], "one dict.*conditions"),
+        ({"a": stats.norm(1, 2)}, "'a' is a distribution.*snga.Float"),
+        ([], "empty list"),
+        ([{"a": [0]}, [1]], "each item of space"),
         ({"b": [0, 1]}, "Invalid parameter 'b'"),
         ({"a": 0.5}, "choices of 'a' must be a list"),
     ],

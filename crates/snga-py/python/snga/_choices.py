@@ -107,7 +107,8 @@ def are_plain(choices: list[object]) -> bool:
     return _PLAIN.issuperset(map(type, choices))
 
 
-def _are_equal(first: object, second: object) -> bool:
+def are_equal(first: object, second: object) -> bool:
+    """Whether two choices are, be they arrays or anything else."""
     try:
         if getattr(first, "shape", None) != getattr(second, "shape", None):
             return False
@@ -131,7 +132,7 @@ class Objects:
         for index, (choice, key) in enumerate(zip(given, keys, strict=True)):
             if counts[key] > 1 and not is_storable(choice):
                 number, previous = latest.get(key, (0, None))
-                if type(previous) is type(choice) and _are_equal(previous, choice):
+                if type(previous) is type(choice) and are_equal(previous, choice):
                     raise ValueError(f"`{name}` has the choice {key} twice")
                 latest[key] = number + 1, choice
                 keys[index] = f"{key} #{number + 1}"
@@ -144,7 +145,7 @@ class Objects:
         alike = self._by_label.get(label(value), [])
         if len(alike) != 1:
             same_kind = (i for i, choice in enumerate(self.given) if type(choice) is type(value))
-            alike = [i for i in alike or same_kind if _are_equal(self.given[i], value)]
+            alike = [i for i in alike or same_kind if are_equal(self.given[i], value)]
         return alike[0] if len(alike) == 1 else None
 
     @cached_property

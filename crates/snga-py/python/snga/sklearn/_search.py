@@ -5,7 +5,7 @@ import re
 import time
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal, TypeAlias
 
@@ -18,8 +18,8 @@ from sklearn.model_selection import check_cv
 from sklearn.model_selection._search import BaseSearchCV
 from sklearn.utils import get_tags
 
-from .._records import Batch
-from .._space import Parameters, Space, as_space
+from .._space import Space
+from . import _spaces
 from ._base import Searching, Seed, report_failures
 
 Fit: TypeAlias = dict[str, Any]
@@ -38,7 +38,9 @@ class SearchCV(Searching, BaseSearchCV):  # type: ignore[misc]
 
     Args:
         estimator: What to tune. It is cloned for each fit.
-        space: A `snga.Space`, or the dict of its parameters, named as for `set_params`.
+        space: A dict of parameters, named as for `set_params`, a list of such dicts, or a
+            `snga.Space`. A parameter is a list, a `snga.Int` or `snga.Float`, or scipy's `uniform`,
+            `loguniform` or `randint`. A value that is listed twice counts once.
         budget: The most candidates to try. Each is fitted once on each split.
         cv: A number of folds, a splitter or the splits. Every candidate gets the same ones.
         scoring: One metric or several. Of several, the search follows the one that `refit`
@@ -47,17 +49,15 @@ class SearchCV(Searching, BaseSearchCV):  # type: ignore[misc]
         random_state: Decides which candidates are tried: an int, a `RandomState` or None.
         batch_size: The candidates in a round, whose fits can all run at once.
 
-    For `n_iter` write `budget`; for `loguniform(a, b)`, `Float(a, b, log=True)`; for
-    `uniform(a, width)`, `Float(a, a + width)`; and for `randint(a, b)`, `Int(a, b - 1)`. For a list
-    of dicts, give a `Space` with conditions, as in `{"model__C": {"model": svc}}`: an inactive
-    parameter is not set. A number as `error_score` fills `cv_results_` and ranks there, as in
-    scikit-learn, so keep it below every real score.
+    For `n_iter` write `budget`. In a `Space` with conditions, an inactive parameter is not set. A
+    number as `error_score` fills `cv_results_` and ranks there, as in scikit-learn, so keep it
+    below every real score.
     """
 
     def __init__(
         self,
         estimator: Any,
-        space: Space | Parameters,
+        space: Space | Mapping[str, Any] | Sequence[Mapping[str, Any]],
         budget: int = 50,
         *,
         cv: Any = 5,
@@ -90,10 +90,10 @@ class SearchCV(Searching, BaseSearchCV):  # type: ignore[misc]
     def _run_search(
         self, evaluate_candidates: Callable[..., Any], callback_ctx: Any = None
     ) -> None:
-        space = _checked(self.space)
+        space, params_of = _spaces.read(self.space)
         with _subtask(self, callback_ctx, "search") as task:
             rounds = _Rounds(self, evaluate_candidates, task)
-            self._maximize(space, rounds.evaluate)
+            self._maximize(space, lambda batch: rounds.evaluate([*map(params_of, batch.params)]))
             rounds.finish(super()._format_results)
 
     def _format_results(self, _: object, __: int, fits: list[Fit], *___: object) -> dict[str, Any]:
@@ -104,19 +104,6 @@ class SearchCV(Searching, BaseSearchCV):  # type: ignore[misc]
         tags = super().__sklearn_tags__()
         tags.target_tags.multi_output = get_tags(self.estimator).target_tags.multi_output
         return tags
-
-
-def _checked(space: object) -> Space:
-    """Says what takes the place of the forms that scikit-learn's searches accept."""
-    if isinstance(space, list):
-        raise TypeError("space must be one dict; for several, use snga.Space(..., conditions=...)")
-    for name, values in space.items() if isinstance(space, Mapping) else ():
-        if hasattr(values, "rvs"):
-            raise TypeError(
-                f"{name!r} is a distribution; give a list, snga.Int(low, high) or "
-                "snga.Float(low, high), with log=True in place of loguniform"
-            )
-    return as_space(space)
 
 
 @contextmanager
@@ -163,14 +150,14 @@ class _Rounds:
         self._table: dict[str, Any] = {}
         """What the latest call returned. `fit` goes on to take it for `cv_results_`."""
 
-    def evaluate(self, batch: Batch) -> list[float]:
+    def evaluate(self, candidates: list[dict[str, Any]]) -> list[float]:
         """Each candidate's mean score."""
         with _subtask(self._search, self._task, "round", sequential_subtasks=False) as task:
-            fits = self._fit(batch.params, task)
-        self._candidates += batch.params
+            fits = self._fit(candidates, task)
+        self._candidates += candidates
         self._fits += fits
         scores = np.array([*map(self._score, fits)], dtype=float)
-        return list(scores.reshape(len(batch), -1).mean(axis=1))
+        return list(scores.reshape(len(candidates), -1).mean(axis=1))
 
     def _fit(self, candidates: list[dict[str, Any]], task: Any) -> list[Fit]:
         start, recorded = time.perf_counter(), len(self._table.get("fits", ()))
