@@ -414,3 +414,25 @@ def test_a_bad_setting_is_refused_at_once():
         Sampler(constraints_func=[0])
     with pytest.raises(TypeError, match="baseline"):
         Sampler(baseline=[0])
+
+
+def test_a_study_that_is_made_again_in_the_other_direction_is_searched_in_that():
+    def objective(trial):
+        return trial.suggest_float("x", -1, 1)
+
+    sampler = Sampler(seed=0)
+    wrong = optuna.create_study(study_name="same", sampler=sampler)
+    wrong.optimize(objective, 10)
+    right = optuna.create_study(study_name="same", sampler=sampler, direction="maximize")
+    right.add_trials(wrong.trials)
+    right.optimize(objective, 10)
+    assert statistics.median(trial.value for trial in right.trials[10:]) > 0.5
+    assert sampler.recommend(right) == right.best_params
+
+
+@pytest.mark.parametrize(("algorithm", "high"), [("pbil", 9), ("auto", 2**70)])
+def test_the_answer_has_the_numbers_that_were_drawn_at_random(algorithm, high):
+    sampler = Sampler(seed=0, algorithm=algorithm, warn_independent_sampling=False)
+    study = optuna.create_study(sampler=sampler)
+    study.optimize(lambda t: t.suggest_int("n", 0, high) * t.suggest_categorical("c", [1, 2]), 8)
+    assert sampler.recommend(study) in [trial.params for trial in study.trials]

@@ -109,7 +109,7 @@ class Sampler(BaseSampler):
     def _answer(self, study: Study) -> Answer | None:
         self._raise_error_if_multi_objective(study)
         with self._lock:
-            answer = self._search(study).answer(study)
+            answer = self._search(study).answer(study, is_whole=self._fallback is None)
         if answer and answer.breaches:
             broken = ", ".join(f"{name!r} by {by:g}" for name, by in answer.breaches.items())
             notice(f"The answer is the nearest miss: it breaks the constraints {broken}.")
@@ -178,10 +178,16 @@ class Sampler(BaseSampler):
         first = read_trial(study, 0)
         key = (study.study_name, first and first.datetime_start)
         search = self._searches.get(key)
-        # Nor is that, for a storage that was put back to an earlier state.
-        if search is None or (running and search.reader.has_finished(running.number)):
+        # Nor is that, if its trials were carried over to the other direction, or if the storage
+        # was put back to an earlier state.
+        if (
+            search is None
+            or search.directions not in (None, study.directions)
+            or (running and search.reader.has_finished(running.number))
+        ):
             takes_ranges = self._fallback is None and self._settings.algorithm != "pbil"
             search = self._searches[key] = Search(self._settings, takes_ranges)
+        search.directions = study.directions
         return search
 
     def _warn_once(self, name: str) -> None:

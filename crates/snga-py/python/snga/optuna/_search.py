@@ -3,6 +3,7 @@
 import hashlib
 import os
 import random
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -55,8 +56,15 @@ def _direction(study: Study) -> Direction:
     return "maximize" if study.direction == StudyDirection.MAXIMIZE else "minimize"
 
 
+def _values(uses: Mapping[str, Use]) -> dict[str, Any]:
+    return {name: axis.value(place) for name, (axis, place) in uses.items()}
+
+
 class Search:
     """The study is the only record: all that is here can be made again from its trials."""
+
+    directions: list[StudyDirection] | None = None
+    """Those of the study when it was last seen."""
 
     def __init__(self, settings: Settings, takes_ranges: bool) -> None:
         self.reader = Reader()
@@ -153,14 +161,14 @@ class Search:
             place = axis.at(random.Random(self._settings.seed_for(number, name)).random())
         return place
 
-    def answer(self, study: Study) -> Answer | None:
-        """The trial that the optimiser ranks first."""
+    def answer(self, study: Study, is_whole: bool) -> Answer | None:
+        """The trial that the optimiser ranks first: whole, or only what snga chose of it."""
         if (found := self._best(study)) is None:
             return None
         record, best = found
-        new, compared = self._values(record), None
+        new, compared = _values(record.uses if is_whole else self._own(record)), None
         if best.baseline and self._baseline:
-            old = self._values(self._baseline)
+            old = _values(self._own(self._baseline))
             names = [n for n in self._layout.names(best.baseline.changes) if n in old or n in new]
             changes = {name: (old.get(name), new.get(name)) for name in names}
             compared = replace(best.baseline, params=old, changes=changes)
@@ -179,9 +187,6 @@ class Search:
 
     def _own(self, record: Record) -> dict[str, Use]:
         return {name: use for name, use in record.uses.items() if self._searches(use.axis)}
-
-    def _values(self, record: Record) -> dict[str, Any]:
-        return {name: axis.value(place) for name, (axis, place) in self._own(record).items()}
 
     def _claim_baseline(self, study: Study, trial: FrozenTrial) -> bool:
         """Whether this trial is to evaluate the baseline. A search tries that once at most."""
