@@ -87,3 +87,12 @@ def test_durations_are_stored(tmp_path, monkeypatch):
 def test_a_heading_in_a_frame_has_one_meaning(parameter, metric, score, headings):
     frame = snga.minimize(lambda p: score, {parameter: [7]}, 1, metric=metric).history.to_pandas()
     assert " ".join(frame) == f"id status value {headings}"
+
+
+def test_a_blank_cell_of_a_nullable_column_is_a_failure():
+    optimizer = snga.Optimizer(SPACE, "maximize")
+    optimizer.tell(optimizer.ask(2).ids, pd.array([None, 2.5], dtype="Float64"))
+    assert [(e.value, e.failure) for e in optimizer.history] == [
+        (None, "the score was <NA>"),
+        (2.5, None),
+    ]

@@ -3,6 +3,7 @@
 import math
 import operator
 import reprlib
+import sys
 import traceback
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
@@ -134,8 +135,8 @@ def outcome(score: object) -> Outcome:
     """A score as the extension takes it."""
     if type(score) is float:
         return score
-    if score is None:
-        return "the score was None"
+    if score is None or score is getattr(sys.modules.get("pandas"), "NA", None):
+        return f"the score was {score}"
     if isinstance(score, BaseException):
         return reason(score)
     if isinstance(score, (int, np.integer, np.floating)):
