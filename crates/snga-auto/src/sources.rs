@@ -135,7 +135,7 @@ impl<S> Sources<S> {
 sources! {
     surrogate: crate::surrogate::Surrogate<S> => u32,
     rules: crate::rules::Rules => (),
-    steps: crate::steps::Steps<S> => crate::steps::Trial<S>,
-    walk: crate::walk::Walker<S> => crate::walk::Trial<S>,
+    steps: crate::steps::Steps<S> => crate::steps::Proposal<S>,
+    walk: crate::walk::Walker<S> => crate::walk::Proposal<S>,
     model: crate::model::Model<S> => u64,
 }

@@ -32,7 +32,7 @@ const GRACE: usize = 3;
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Trial<S> {
+pub(crate) struct Proposal<S> {
     /// The number of the climb that it belongs to.
     climb: u64,
     /// The step, and the score of the centre that it left. The first points of a climb have none.
@@ -58,7 +58,7 @@ pub(crate) struct Steps<S> {
 }
 
 impl<S: Score> Source<S> for Steps<S> {
-    type Ticket = Trial<S>;
+    type Ticket = Proposal<S>;
 
     fn new(run: &Run<S>) -> Result<Option<Self>, Error> {
         let has_part = !run.axes.is_empty() && !run.settings.noisy;
@@ -93,7 +93,7 @@ impl<S: Score> Source<S> for Steps<S> {
         run: &mut Run<S>,
         domain: &mut impl RawDomain,
         point: &mut RawPoint,
-    ) -> Result<Option<Trial<S>>, Error> {
+    ) -> Result<Option<Proposal<S>>, Error> {
         for attempt in 0..DRAFTS {
             let boost = libm::pow(BOOST, attempt.into());
             let step = if let Some(climb) = &mut self.climb {
@@ -129,7 +129,7 @@ impl<S: Score> Source<S> for Steps<S> {
                 (step, climb.centre.score.clone())
             });
             let climb = self.climbs;
-            return Ok(Some(Trial { climb, step }));
+            return Ok(Some(Proposal { climb, step }));
         }
         // All that lies near was tried, which a few such turns make sure of.
         self.count_steps(run, DRAFTS as usize);
@@ -140,31 +140,31 @@ impl<S: Score> Source<S> for Steps<S> {
         &mut self,
         run: &mut Run<S>,
         result: &Observation<S>,
-        author: Author<&Trial<S>>,
+        author: Author<&Proposal<S>>,
     ) -> Result<bool, Error> {
-        let trial = match author {
-            Author::Me(trial) => Some(trial),
+        let proposal = match author {
+            Author::Me(proposal) => Some(proposal),
             Author::Sibling | Author::Outside => None,
         };
         let is_best = result.score > run.best.as_ref().map(|best| &best.score);
-        if trial.is_some() {
+        if proposal.is_some() {
             self.idle = if is_best { 0 } else { self.idle + 1 };
         }
         if is_best {
-            self.grace = if trial.is_none() && self.ranges > 0 {
+            self.grace = if proposal.is_none() && self.ranges > 0 {
                 GRACE
             } else {
                 0
             };
         }
-        let trial = trial.filter(|trial| trial.climb == self.climbs);
-        let step = trial.and_then(|trial| trial.step.as_ref());
+        let proposal = proposal.filter(|proposal| proposal.climb == self.climbs);
+        let step = proposal.and_then(|proposal| proposal.step.as_ref());
         if let (Some(climb), Some((step, origin))) = (&mut self.climb, step) {
             let crowd = run.settings.batch_size as f64 * SHARES[1];
             climb.learn(step, origin, result.units, result.score, crowd);
         }
         match (&mut self.climb, result.score) {
-            (Some(climb), Some(score)) if trial.is_some() && *score >= climb.centre.score => {
+            (Some(climb), Some(score)) if proposal.is_some() && *score >= climb.centre.score => {
                 climb.follow(result.point, score);
             }
             (Some(climb), Some(score)) if is_best => {
@@ -172,7 +172,7 @@ impl<S: Score> Source<S> for Steps<S> {
                 // The new centre is owed a whole period.
                 self.review = (Some(score.clone()), 0);
             }
-            (None, Some(score)) if is_best || trial.is_some() => {
+            (None, Some(score)) if is_best || proposal.is_some() => {
                 let centre = Scored::new(result.point, score);
                 let (axes, shape) = (run.axes.len(), self.shape.take());
                 self.climb = Some(Climb::new(axes, centre, shape, &mut run.random));

@@ -39,7 +39,7 @@ const DRAFTS_BEFORE_PROBE: usize = 8;
 /// How the walk came to propose a point.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) enum Trial<S> {
+pub(crate) enum Proposal<S> {
     Group {
         moves: Vec<Move>,
         /// The score of the centre that they started from.
@@ -93,9 +93,9 @@ impl<S: Score> Walk<S> {
         (self.stalled as f64) < STALL * slots.moves() as f64 + self.settings.batch_size as f64
     }
 
-    /// The point that a trial starts from.
-    fn origin(&self, trial: &Trial<S>) -> &[u16] {
-        if matches!(trial, Trial::Probe) {
+    /// The point that a proposal starts from.
+    fn origin(&self, proposal: &Proposal<S>) -> &[u16] {
+        if matches!(proposal, Proposal::Probe) {
             &self.best.point.x
         } else {
             &self.centre.point.x
@@ -137,19 +137,19 @@ impl<S: Score> Walk<S> {
         attempt: usize,
         random: &mut Random,
         point: &mut RawPoint,
-    ) -> Trial<S> {
+    ) -> Proposal<S> {
         self.descend_if_stuck(slots, random);
         let wants_probe = attempt >= DRAFTS_BEFORE_PROBE
             || !self.is_improving(slots) && random.uniform() < PROBE_SHARE;
         if wants_probe && self.settings.uses(Idea::Probes) {
             copy(&self.best.point, point);
             self.probe(slots, random, &mut point.x);
-            return Trial::Probe;
+            return Proposal::Probe;
         }
         copy(&self.centre.point, point);
         let x = &mut point.x;
         if self.settings.uses(Idea::Combinations) && self.helpful.combine(random, x) {
-            return Trial::Combination;
+            return Proposal::Combination;
         }
         let moves = self.memory.next_group(
             slots,
@@ -157,7 +157,7 @@ impl<S: Score> Walk<S> {
             self.settings.uses(Idea::Groups) && !self.is_constrained,
             random,
         );
-        Trial::Group {
+        Proposal::Group {
             is_single: moves.len() == 1,
             moves,
             origin: self.centre.score.clone(),
@@ -165,20 +165,20 @@ impl<S: Score> Walk<S> {
     }
 
     /// Notes that a draft was not new. A single move was then ruled out before.
-    fn skip(&mut self, slots: &Slots, trial: &Trial<S>) {
-        match trial {
-            Trial::Group {
+    fn skip(&mut self, slots: &Slots, proposal: &Proposal<S>) {
+        match proposal {
+            Proposal::Group {
                 is_single: true, ..
             } => self.idle += 1,
-            Trial::Group { moves, .. } => self.memory.split(slots, moves),
-            Trial::Combination | Trial::Probe => {}
+            Proposal::Group { moves, .. } => self.memory.split(slots, moves),
+            Proposal::Combination | Proposal::Probe => {}
         }
-        self.close(trial);
+        self.close(proposal);
     }
 
-    /// Notes that a trial is no longer out.
-    fn close(&mut self, trial: &Trial<S>) {
-        if matches!(trial, Trial::Combination) {
+    /// Notes that a proposal is no longer out.
+    fn close(&mut self, proposal: &Proposal<S>) {
+        if matches!(proposal, Proposal::Combination) {
             self.helpful.close();
         }
     }
@@ -283,23 +283,26 @@ impl<S: Score> Walk<S> {
         }
     }
 
-    /// Takes in any result. `trial` is given if the walk proposed it, or would have.
+    /// Takes in any result. `proposal` is given if the walk proposed it, or would have.
     fn observe(
         &mut self,
         slots: &Slots,
-        trial: Option<&Trial<S>>,
+        proposal: Option<&Proposal<S>>,
         point: &RawPoint,
         score: Option<&S>,
     ) {
-        if let Some(Trial::Group {
+        if let Some(Proposal::Group {
             moves,
             origin,
             is_single,
-        }) = trial
+        }) = proposal
         {
             self.learn_group(slots, moves, origin, *is_single, score);
         }
-        let is_local = matches!(trial, Some(Trial::Group { .. } | Trial::Combination));
+        let is_local = matches!(
+            proposal,
+            Some(Proposal::Group { .. } | Proposal::Combination)
+        );
         self.stalled += usize::from(is_local);
         let Some(score) = score else { return };
 
@@ -309,11 +312,11 @@ impl<S: Score> Walk<S> {
         );
         // A late result that only catches up with the centre is no step along a plateau.
         let is_behind =
-            matches!(trial, Some(Trial::Group { origin, .. }) if *origin < self.centre.score);
+            matches!(proposal, Some(Proposal::Group { origin, .. }) if *origin < self.centre.score);
         let follow = if is_local {
             to_centre.is_gt() || to_centre.is_eq() && !is_behind
         } else {
-            to_best.is_gt() || trial.is_some() && to_best.is_eq() && to_centre.is_eq()
+            to_best.is_gt() || proposal.is_some() && to_best.is_eq() && to_centre.is_eq()
         };
         if follow {
             if to_centre.is_gt() {
@@ -340,12 +343,12 @@ impl<S: Score> Walk<S> {
             self.descents = 0;
             self.memory.lift_bars();
             // If probes are what works, they go on. Better numbers in the same cells are no move.
-            let is_move = trial.is_some() || point.x != self.best.point.x;
-            if is_move && !matches!(trial, Some(Trial::Probe)) {
+            let is_move = proposal.is_some() || point.x != self.best.point.x;
+            if is_move && !matches!(proposal, Some(Proposal::Probe)) {
                 self.stalled = 0;
             }
         }
-        if to_best.is_gt() || to_best.is_eq() && trial.is_some() {
+        if to_best.is_gt() || to_best.is_eq() && proposal.is_some() {
             self.best.set(point, score);
         }
     }

@@ -2,7 +2,7 @@
 
 use snga_core::Error;
 
-use super::{Trial, Walk};
+use super::{Proposal, Walk};
 use crate::moves::moves_between;
 use crate::source::{Author, Claim, Observation, Run, Scored, Source, copy};
 use crate::{Idea, RawDomain, RawPoint, Score, schedule};
@@ -27,7 +27,7 @@ pub(crate) struct Walker<S> {
 }
 
 impl<S: Score> Source<S> for Walker<S> {
-    type Ticket = Trial<S>;
+    type Ticket = Proposal<S>;
 
     fn new(run: &Run<S>) -> Result<Option<Self>, Error> {
         let takes_part = !run.settings.noisy && run.settings.uses(Idea::Walk);
@@ -56,24 +56,24 @@ impl<S: Score> Source<S> for Walker<S> {
         run: &mut Run<S>,
         domain: &mut impl RawDomain,
         point: &mut RawPoint,
-    ) -> Result<Option<Trial<S>>, Error> {
+    ) -> Result<Option<Proposal<S>>, Error> {
         let (Some(walk), draft) = (&mut self.walk, &mut self.draft) else {
             return Ok(None);
         };
         for attempt in 0..DRAFTS {
-            let mut trial = walk.draft(&run.slots, attempt, &mut run.random, point);
+            let mut proposal = walk.draft(&run.slots, attempt, &mut run.random, point);
             run.distribution
                 .fill_inactive(&run.axes, &mut run.random, point)?;
-            let origin = walk.origin(&trial);
+            let origin = walk.origin(&proposal);
             copy(point, draft);
             domain.repair(point, |variable, choice| {
                 walk.preference(&run.slots, origin, &draft.x, variable, choice)
             });
             if !domain.is_new(point) {
-                walk.skip(&run.slots, &trial);
+                walk.skip(&run.slots, &proposal);
                 continue;
             }
-            if let Trial::Group { moves, .. } = &mut trial {
+            if let Proposal::Group { moves, .. } = &mut proposal {
                 let drafted = moves.len();
                 if point.x != draft.x {
                     copy(point, draft);
@@ -82,7 +82,7 @@ impl<S: Score> Source<S> for Walker<S> {
                 }
                 walk.is_constrained = moves.len() != drafted;
             }
-            return Ok(Some(trial));
+            return Ok(Some(proposal));
         }
         Ok(None)
     }
@@ -91,7 +91,7 @@ impl<S: Score> Source<S> for Walker<S> {
         &mut self,
         run: &mut Run<S>,
         &Observation { point, score, .. }: &Observation<S>,
-        author: Author<&Trial<S>>,
+        author: Author<&Proposal<S>>,
     ) -> Result<bool, Error> {
         let Some(walk) = &mut self.walk else {
             let start = score.map(|score| Scored::new(point, score));
@@ -99,10 +99,10 @@ impl<S: Score> Source<S> for Walker<S> {
             return Ok(false);
         };
         let adopted;
-        let trial = match author {
-            Author::Me(trial) => {
-                walk.close(trial);
-                Some(trial)
+        let proposal = match author {
+            Author::Me(proposal) => {
+                walk.close(proposal);
+                Some(proposal)
             }
             Author::Outside if run.settings.uses(Idea::Recognition) => {
                 let anchor = self.anchor.get_or_insert_with(|| walk.centre.clone());
@@ -111,24 +111,24 @@ impl<S: Score> Source<S> for Walker<S> {
             }
             Author::Outside | Author::Sibling => None,
         };
-        walk.observe(&run.slots, trial, point, score);
-        Ok(trial.is_some())
+        walk.observe(&run.slots, proposal, point, score);
+        Ok(proposal.is_some())
     }
 
-    fn forget(&mut self, trial: &Trial<S>) {
+    fn forget(&mut self, proposal: &Proposal<S>) {
         if let Some(walk) = &mut self.walk {
-            walk.close(trial);
+            walk.close(proposal);
         }
     }
 }
 
-/// The trial that would have given `point`, if there is one. The walk notes it as proposed.
+/// The proposal that would have given `point`, if there is one. The walk notes it as proposed.
 fn recognise<S: Score>(
     walk: &mut Walk<S>,
     anchor: &mut Scored<S>,
     run: &Run<S>,
     point: &RawPoint,
-) -> Option<Trial<S>> {
+) -> Option<Proposal<S>> {
     let from_anchor = moves_between(&anchor.point.x, &point.x);
     let from_centre = moves_between(&walk.centre.point.x, &point.x);
     let has_moved_on = from_centre.len() < from_anchor.len();
@@ -139,11 +139,11 @@ fn recognise<S: Score>(
     };
     let unchanged = walk.memory.chance_of_no_effect(&run.slots, &moves);
     if moves.len() > 1 && walk.helpful.holds_all(&moves) {
-        return Some(Trial::Combination);
+        return Some(Proposal::Combination);
     }
     if moves.is_empty() || moves.len() > 2 && unchanged < PLAUSIBLE {
         let is_probe = moves.len() <= LONGEST_PROBE && !walk.is_improving(&run.slots);
-        return is_probe.then_some(Trial::Probe);
+        return is_probe.then_some(Proposal::Probe);
     }
     if has_moved_on {
         anchor.set(&walk.centre.point, &walk.centre.score);
@@ -153,7 +153,7 @@ fn recognise<S: Score>(
     moves
         .iter()
         .for_each(|&step| walk.memory.note_tried(&run.slots, step));
-    Some(Trial::Group {
+    Some(Proposal::Group {
         is_single: moves.len() == 1 || unchanged < PLAUSIBLE,
         origin: anchor.score.clone(),
         moves,
