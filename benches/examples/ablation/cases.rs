@@ -4,12 +4,11 @@ use snga_auto::Idea;
 
 use crate::{mixed, problems};
 
-pub const IDEAS: [Idea; 13] = [
+pub const IDEAS: [Idea; 12] = [
     Idea::Surrogate,
     Idea::Model,
     Idea::BudgetStep,
     Idea::Restarts,
-    Idea::CatchUp,
     Idea::Walk,
     Idea::Groups,
     Idea::Combinations,
@@ -62,12 +61,11 @@ pub fn all_problems() -> impl Iterator<Item = &'static str> {
 pub fn of(idea: Idea) -> Vec<(&'static str, Protocol)> {
     let is_noisy = |name: &&str| name.starts_with("n-");
     let (_, choices): (Vec<_>, _) = problems::NAMES.into_iter().partition(is_noisy);
-    let (noisy_numbers, numbers) = mixed::NAMES.into_iter().partition(is_noisy);
+    let (_, numbers): (Vec<_>, _) = mixed::NAMES.into_iter().partition(is_noisy);
     let (names, protocols): (Vec<_>, _) = match idea {
         Idea::Surrogate => (all_problems().collect(), vec![planned(100, 1)]),
         Idea::BudgetStep => (problems::NAMES.to_vec(), vec![planned(1000, 50)]),
         Idea::Restarts => (choices, vec![open(40_000, 100)]),
-        Idea::CatchUp => (noisy_numbers, vec![open(600, 10)]),
         Idea::Recognition => (choices, vec![rebuilt(800, 20)]),
         Idea::Rules => (choices, vec![planned(3000, 50)]),
         Idea::Steps => (numbers, vec![open(2000, 100)]),

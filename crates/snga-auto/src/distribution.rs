@@ -1,7 +1,7 @@
 //! The distribution that the model moves, and its samples as points.
 
 use snga_categorical::{Categorical, ChoiceMatrix, INACTIVE, Variable};
-use snga_core::{Asng, Error, Family, Paired, Product, Random, Samples, vector};
+use snga_core::{Asng, Error, Family, Paired, Product, Random};
 use snga_gaussian::{Gaussian, RealMatrix};
 use snga_space::{Range, Space};
 use snga_surrogate::OrderedAxis;
@@ -61,21 +61,8 @@ impl Temper {
     }
 }
 
-fn begin(
-    start: &Mixed,
-    settings: &Settings,
-    restarts: u32,
-    delta: Option<f64>,
-) -> Result<Asng<Mixed, Fixed>, Error> {
-    let (
-        Temper {
-            skew,
-            alpha,
-            first_step,
-            ..
-        },
-        population,
-    ) = (
+fn begin(start: &Mixed, settings: &Settings, restarts: u32) -> Result<Asng<Mixed, Fixed>, Error> {
+    let (temper, population) = (
         Temper::of(settings),
         settings.batch_size.max(MIN_POPULATION),
     );
@@ -83,28 +70,23 @@ fn begin(
     let weight = |rank: usize| {
         let quantile = (rank as f64 + 0.7) / (population as f64 + 0.4);
         // Each shape has unit variance.
-        (1.0 - skew) * 3f64.sqrt() * (1.0 - 2.0 * quantile) - skew * libm::log(quantile)
+        let linear = (1.0 - temper.skew) * 3f64.sqrt() * (1.0 - 2.0 * quantile);
+        linear - temper.skew * libm::log(quantile)
     };
     let weights = Fixed::custom(&(0..population).map(weight).collect::<Vec<_>>(), population)?;
     // Each restart asks for more signal before it moves, and so searches longer and wider.
-    let alpha = alpha + 0.1 * f64::from(restarts.min(5));
-    let first_delta =
-        (first_step * (population as f64).sqrt()).min(0.3 * (start.theta().len() as f64).sqrt());
+    let alpha = temper.alpha + 0.1 * f64::from(restarts.min(5));
+    let longest = 0.3 * (start.theta().len() as f64).sqrt();
+    let delta = (temper.first_step * (population as f64).sqrt()).min(longest);
+    let settings = snga_core::Settings::default().alpha(alpha);
     // Samples are drawn outside ASNG, so its own seed is never used.
-    Asng::with_settings(
-        start.clone(),
-        weights,
-        snga_core::Settings::default()
-            .alpha(alpha)
-            .initial_delta(delta.unwrap_or(first_delta)),
-        0,
-    )
+    Asng::with_settings(start.clone(), weights, settings.initial_delta(delta), 0)
 }
 
 impl Distribution {
     pub fn new(start: Mixed, numbers: usize, settings: &Settings) -> Result<Self, Error> {
         Ok(Self {
-            asng: begin(&start, settings, 0, None)?,
+            asng: begin(&start, settings, 0)?,
             restarts: 0,
             numbers,
             draw: start.no_samples(),
@@ -115,30 +97,7 @@ impl Distribution {
 
     pub fn restart(&mut self, settings: &Settings) -> Result<(), Error> {
         self.restarts = self.restarts.saturating_add(1);
-        self.asng = begin(&self.start, settings, self.restarts, None)?;
-        Ok(())
-    }
-
-    /// Moves towards the distribution that `samples` came from, if that has plainly gone further
-    /// the same way. Where it has settled they no longer differ, and no ranking would lead there.
-    pub fn catch_up(&mut self, samples: &MixedSamples, settings: &Settings) -> Result<(), Error> {
-        let (family, count) = (self.asng.family(), samples.len());
-        let (theta, n) = (family.theta(), family.theta().len() as f64);
-        let mut gap = vec![0.0; theta.len()];
-        family.combine(samples, theta, &vec![1.0 / count as f64; count], &mut gap);
-        let (mut whitened, mut travelled) = (gap.clone(), theta.to_vec());
-        vector::add_scaled(&mut travelled, -1.0, self.start.theta());
-        family.whiten(&mut whitened);
-        family.whiten(&mut travelled);
-        // For draws from θ itself this is 1, give or take √(2/n).
-        let surprise = vector::dot(&whitened, &whitened) * count as f64 / n;
-        let lead = vector::dot(&whitened, &travelled);
-        let chance = (vector::dot(&travelled, &travelled) / count as f64).sqrt();
-        if lead > 2.5 * chance || lead >= 0.0 && surprise > 1.0 + 3.0 * (2.0 / n).sqrt() {
-            let mut family = family.clone();
-            family.shift(&gap, 0.4);
-            self.asng = begin(&family, settings, self.restarts, Some(self.asng.delta()))?;
-        }
+        self.asng = begin(&self.start, settings, self.restarts)?;
         Ok(())
     }
 

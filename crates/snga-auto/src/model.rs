@@ -120,15 +120,10 @@ impl<S: Score> Model<S> {
         libm::scalbn(1.0, -(lag as i32))
     }
 
-    /// Whether most of the results in hand were drawn from some other distribution.
-    fn is_following(&self) -> bool {
-        2 * self.outside > self.scores.len()
-    }
-
     /// Whether the results in hand are a generation's worth and none is awaited.
     fn is_complete(&self, run: &Run<S>) -> bool {
         // Results from outside do not show where their rounds ended.
-        let least = if self.is_following() {
+        let least = if 2 * self.outside > self.scores.len() {
             run.distribution.asng.population()
         } else {
             MIN_POPULATION
@@ -145,9 +140,6 @@ impl<S: Score> Model<S> {
 
     /// Learns from the results in hand.
     fn update(&mut self, run: &mut Run<S>) -> Result<(), Error> {
-        if self.is_following() && run.settings.noisy && run.settings.uses(Idea::CatchUp) {
-            run.distribution.catch_up(&self.samples, &run.settings)?;
-        }
         let remaining = run
             .remaining
             .map(|proposals| proposals as f64 * run.leftover);

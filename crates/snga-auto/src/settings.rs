@@ -25,7 +25,6 @@ pub enum Idea {
     Steps,
     Surrogate,
     Excursions,
-    CatchUp,
     Recognition,
 }
 
