@@ -5,6 +5,7 @@ mod builder;
 mod inspect;
 mod outage;
 mod persist;
+mod settings;
 mod stopping;
 mod tell;
 

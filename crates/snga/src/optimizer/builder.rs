@@ -2,7 +2,6 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
-use std::time::Duration;
 
 use snga_space::{Point, Space};
 
@@ -20,7 +19,7 @@ pub struct OptimizerBuilder {
     seed: Option<u64>,
     subject_to: Vec<String>,
     baseline: Option<Point>,
-    limits: Limits,
+    pub(super) limits: Limits,
 }
 
 impl Optimizer {
@@ -77,9 +76,8 @@ impl OptimizerBuilder {
 
     /// The settings that are in use today. They are evaluated first, and the answer says what it
     /// [changes and gains](crate::Baseline). Part of the budget goes to putting back the changes
-    /// that make no difference. With noise or several workers, the search's last 12 evaluations,
-    /// and up to a round more, put back random halves of the doubtful changes: a search alone holds
-    /// idle settings still together with those that matter.
+    /// that make no difference. With noise, the search's last dozen or so evaluations put back
+    /// random halves of the doubtful changes, to find which of them matter.
     pub fn baseline(mut self, point: Point) -> Self {
         self.baseline = Some(point);
         self
@@ -99,49 +97,6 @@ impl OptimizerBuilder {
     /// quarter and by 64 evaluations.
     pub fn noisy(mut self, noisy: bool) -> Self {
         self.setup.noisy = noisy;
-        self
-    }
-
-    /// How many candidates are evaluated at once, and so how many [`Optimizer::ask`] gives.
-    ///
-    /// Without it, `ask` gives one, a [`Driver`](crate::Driver) asks for as many as it has
-    /// workers, and the search sizes itself by the first request.
-    pub fn batch_size(mut self, size: usize) -> Self {
-        self.limits.batch_size = Some(size);
-        self
-    }
-
-    /// The most evaluations to ask for. Failures and repeated measurements count.
-    pub fn budget(mut self, evaluations: u64) -> Self {
-        self.limits.budget = Some(evaluations);
-        self
-    }
-
-    /// Stops at a value this good. With noise, repeated measurements must confirm it.
-    pub fn target(mut self, value: f64) -> Self {
-        self.limits.target = Some(value);
-        self
-    }
-
-    /// Stops after this many results in a row without a new best. Failures do not count.
-    pub fn patience(mut self, results: u64) -> Self {
-        self.limits.patience = Some(results);
-        self
-    }
-
-    /// Asks for nothing more once this long has passed since the optimiser was built, opened or
-    /// loaded. A noisy run starts its race early enough to finish it.
-    pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.limits.time_limit = Some(limit);
-        self
-    }
-
-    /// Stops once this many evaluations have failed and none has succeeded; 20 by default.
-    /// Running the study again allows as many again. A later streak of failures must be this long
-    /// too, and at least 20, to stop the run, and most of it must lie nearer to an earlier success
-    /// than to an earlier failure: an outage, not a bad region.
-    pub fn max_initial_failures(mut self, failures: u64) -> Self {
-        self.limits.max_initial_failures = failures;
         self
     }
 
@@ -195,7 +150,7 @@ impl OptimizerBuilder {
         optimizer.set_baseline(self.baseline.as_ref())?;
         // Failures may have stopped it under the old limits, or would under the new.
         optimizer.resume();
-        optimizer.set_limits(self.limits)?;
+        optimizer.set_limits(|limits| *limits = self.limits)?;
         optimizer.resume();
         Ok(optimizer)
     }

@@ -1,7 +1,6 @@
 //! Reading a study: its answer, history, model and settings.
 
 use std::fmt;
-use std::time::Duration;
 
 use snga_space::{Point, Space};
 
@@ -101,31 +100,6 @@ impl Optimizer {
     /// The text that identifies the objective; empty if none was given.
     pub fn fingerprint(&self) -> &str {
         &self.ledger.setup.fingerprint
-    }
-
-    /// How many candidates [`ask`](Self::ask) gives.
-    pub fn batch_size(&self) -> usize {
-        self.ledger.limits.batch_size.unwrap_or(1)
-    }
-
-    /// The most evaluations that the run asks for.
-    pub fn budget(&self) -> Option<u64> {
-        self.ledger.limits.budget
-    }
-
-    /// The value at which the run stops.
-    pub fn target(&self) -> Option<f64> {
-        self.ledger.limits.target
-    }
-
-    /// How many results in a row without a new best stop the run.
-    pub fn patience(&self) -> Option<u64> {
-        self.ledger.limits.patience
-    }
-
-    /// How long the run may take.
-    pub fn time_limit(&self) -> Option<Duration> {
-        self.ledger.limits.time_limit
     }
 }
 

@@ -1,13 +1,12 @@
-//! When a run stops, and the limits that decide it.
+//! When a run stops.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::time::{Duration, Instant};
 
 use super::Optimizer;
-use crate::error::Result;
 use crate::finals;
 use crate::keywords::StopReason;
-use crate::ledger::{Event, Ledger, Limits};
+use crate::ledger::Ledger;
 
 /// How much longer than the evaluations so far suggest the end of a run is allowed to take,
 const CAUTION: f64 = 1.25;
@@ -24,7 +23,7 @@ pub(super) struct Clock {
     /// The evaluations and the seconds at two recent moments, the earlier first.
     marks: [(u64, f64); 2],
     /// Whether the time has been found short. Quick finals must not set the search going again.
-    is_closing: bool,
+    pub is_closing: bool,
 }
 
 impl Clock {
@@ -169,59 +168,5 @@ impl Optimizer {
     /// is set. This is not stored.
     pub fn stop(&mut self) {
         self.stopped = true;
-    }
-
-    /// Replaces the budget, which counts the evaluations so far too. A run that had spent its
-    /// budget goes on under a larger one.
-    ///
-    /// # Errors
-    /// If it is 0, or cannot be stored.
-    pub fn set_budget(&mut self, budget: Option<u64>) -> Result<()> {
-        self.set_limits(Limits {
-            budget,
-            ..self.ledger.limits
-        })
-    }
-
-    /// Replaces the [target](crate::OptimizerBuilder::target).
-    ///
-    /// # Errors
-    /// If it is NaN, or cannot be stored.
-    pub fn set_target(&mut self, target: Option<f64>) -> Result<()> {
-        self.set_limits(Limits {
-            target,
-            ..self.ledger.limits
-        })
-    }
-
-    /// Replaces the [patience](crate::OptimizerBuilder::patience).
-    ///
-    /// # Errors
-    /// If it is 0, or cannot be stored.
-    pub fn set_patience(&mut self, patience: Option<u64>) -> Result<()> {
-        self.set_limits(Limits {
-            patience,
-            ..self.ledger.limits
-        })
-    }
-
-    /// Replaces the [time limit](crate::OptimizerBuilder::time_limit). The clock runs on.
-    ///
-    /// # Errors
-    /// If it is zero, or cannot be stored.
-    pub fn set_time_limit(&mut self, time_limit: Option<Duration>) -> Result<()> {
-        self.set_limits(Limits {
-            time_limit,
-            ..self.ledger.limits
-        })
-    }
-
-    pub(crate) fn set_limits(&mut self, limits: Limits) -> Result<()> {
-        if limits != self.ledger.limits {
-            self.change(Event::Limits(limits.into()))?;
-            self.clock.is_closing = false;
-        }
-        self.stopped = false;
-        Ok(())
     }
 }

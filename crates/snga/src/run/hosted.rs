@@ -6,7 +6,6 @@ use snga_space::{Choice, RawPoint};
 
 use self::trial::{Fit, Trial};
 use crate::error::Result;
-use crate::ledger::Limits;
 use crate::optimizer::Optimizer;
 use crate::results::Candidate;
 
@@ -71,11 +70,10 @@ fn plan(optimizer: &mut Optimizer, planned: Option<u64>, started: u64) -> Result
     while horizon <= started && horizon < u64::MAX {
         horizon = horizon.saturating_mul(2);
     }
-    let ledger = optimizer.ledger();
-    optimizer.set_limits(Limits {
-        budget: Some(ledger.history.charged().saturating_add(horizon - started)),
-        max_initial_failures: u64::MAX,
-        ..ledger.limits
+    let charged = optimizer.ledger().history.charged();
+    optimizer.set_limits(|limits| {
+        limits.budget = Some(charged.saturating_add(horizon - started));
+        limits.max_initial_failures = u64::MAX;
     })
 }
 
