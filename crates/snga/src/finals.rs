@@ -8,10 +8,9 @@
 //! No plan is kept. Each step and the answer follow from the results and from what is left to spend.
 
 mod answer;
-mod baseline;
+mod changes;
 mod lineup;
 mod race;
-mod relevance;
 mod sample;
 mod size;
 mod spread;
@@ -36,30 +35,28 @@ pub(crate) enum Need {
 /// `closing` says that the run will stop as soon as it has an answer. `finalists` gives the
 /// search's best points, its favourite first.
 pub(crate) fn need(ledger: &Ledger, closing: bool, finalists: impl Fn() -> Vec<RawPoint>) -> Need {
-    if ledger.history.totals.best.is_none() || !has_an_ending(ledger) {
-        return if closing { Need::Wait } else { Need::Search };
-    }
-    let next = match ledger.setup.noisy {
-        true => wanted_race(ledger, closing).map(|size| {
-            let entrants = || lineup::entrants(ledger, finalists(), size.selections > 0);
-            Race::current(ledger).next(size, std::iter::once_with(entrants).flatten())
-        }),
-        false => trim::due(ledger, closing).map(|point| (point, Origin::Trimmed)),
+    let next = if ledger.history.totals.best.is_none() || !has_an_ending(ledger) {
+        None
+    } else if !ledger.setup.noisy {
+        trim::due(ledger, closing).map(|point| (point, Origin::Trimmed))
+    } else if let Some(selections) = wanted_race(ledger, closing) {
+        let entrants = |place| lineup::entrants(ledger, finalists(), place, selections > 0);
+        Some(Race::current(ledger).next(selections, entrants))
+    } else if !closing && size::is_screening(ledger) {
+        let favourite = lineup::ranked(ledger, finalists(), true).remove(0);
+        changes::screened(ledger, &favourite).map(|point| (point, Origin::Trimmed))
+    } else {
+        None
     };
     match next {
         Some((point, origin)) => Need::Measure(point, origin),
         None if closing => Need::Wait,
-        None if size::is_screening(ledger) => {
-            let favourite = lineup::favourite(ledger, finalists);
-            let trial = favourite.and_then(|point| relevance::screened(ledger, &point));
-            trial.map_or(Need::Search, |point| Need::Measure(point, Origin::Trimmed))
-        }
         None => Need::Search,
     }
 }
 
-/// The size of the race that is due, if it still lacks measurements.
-fn wanted_race(ledger: &Ledger, closing: bool) -> Option<size::Size> {
+/// If a race is due and still lacks measurements, how many of them may go to selection.
+fn wanted_race(ledger: &Ledger, closing: bool) -> Option<usize> {
     size::unfinished(ledger, closing).filter(|_| !reached_target(ledger))
 }
 
@@ -70,12 +67,10 @@ pub(crate) fn has_an_ending(ledger: &Ledger) -> bool {
 
 /// Whether a run that is closing has its answer.
 pub(crate) fn are_settled(ledger: &Ledger) -> bool {
-    if ledger.history.totals.best.is_none() || !has_an_ending(ledger) {
-        true
-    } else if ledger.setup.noisy {
-        wanted_race(ledger, true).is_none() && !ledger.awaits_race()
-    } else {
-        trim::is_over(ledger)
+    match ledger.setup.noisy {
+        _ if ledger.history.totals.best.is_none() || !has_an_ending(ledger) => true,
+        true => wanted_race(ledger, true).is_none() && !ledger.awaits_race(),
+        false => trim::is_over(ledger),
     }
 }
 

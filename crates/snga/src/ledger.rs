@@ -45,8 +45,10 @@ pub(crate) struct Ledger {
     pub width: usize,
     pub history: History,
     pub queue: Queue,
-    /// How many charged measurements have been begun in order to explore.
+    /// How many charged measurements explore, whether they are pending or have a result.
     pub explored: u64,
+    /// Whether any candidate has been handed out, even if it was cancelled since.
+    has_asked: bool,
     pub races: Vec<RaceRecord>,
     /// The measurements that put some changes back to the baseline.
     pub trims: Vec<u64>,
@@ -58,14 +60,17 @@ pub(crate) struct Ledger {
     last_break: usize,
 }
 
-/// A race is a run of repeated measurements with no exploring between them.
+/// A race is a series of repeated measurements, with no exploring between them.
 #[derive(Debug, Default)]
 pub(crate) struct RaceRecord {
     /// Those that are pending or have a result that stands; at least one.
     pub ids: Vec<u64>,
-    /// The moment at which it began, and [`Ledger::explored`] at that moment.
+    /// The moment at which it began.
     pub moment: usize,
+    /// How many of [`Ledger::explored`] came before it.
     pub explored: u64,
+    /// Whether it took the last of a budget. A larger budget then goes to the search first.
+    pub is_over: bool,
 }
 
 /// Reading.
@@ -98,9 +103,9 @@ impl Ledger {
         Some(self.history.point(self.history.baseline?))
     }
 
-    /// The latest race, if nothing has been explored since.
+    /// The latest race, if it may still go on.
     pub fn current_race(&self) -> Option<&RaceRecord> {
-        (self.races.last()).filter(|race| race.explored == self.explored)
+        (self.races.last()).filter(|race| race.explored == self.explored && !race.is_over)
     }
 
     /// Whether a measurement of the latest race is still out.
@@ -136,8 +141,7 @@ impl Ledger {
 
     /// The event that settles the width, if this is the first request and it changes the width.
     pub fn widening(&self, width: usize) -> Option<Event> {
-        let is_first = self.explored == 0 && self.races.is_empty();
-        (is_first && width != self.width).then_some(Event::Widen(width))
+        (!self.has_asked && width != self.width).then_some(Event::Widen(width))
     }
 
     /// Whether an event can be applied.
@@ -175,6 +179,7 @@ impl Ledger {
             history,
             queue: Queue::default(),
             explored: 0,
+            has_asked: false,
             races: Vec::new(),
             trims: Vec::new(),
             attempts: BTreeMap::new(),
@@ -232,16 +237,18 @@ impl Ledger {
         if request.origin() == Origin::Trimmed {
             self.trims.push(id);
         }
-        self.explored += u64::from(request.purpose == Purpose::Explore && request.is_charged());
+        self.has_asked |= request.is_charged();
+        self.explored += u64::from(request.explores());
         if request.is_of_race() {
-            match self.races.last_mut() {
-                Some(race) if race.explored == self.explored => race.ids.push(id),
-                _ => self.races.push(RaceRecord {
-                    ids: vec![id],
-                    moment: self.log.len(),
-                    explored: self.explored,
-                }),
-            }
+            let goes_on = self.current_race().is_some();
+            let mut race = self.races.pop_if(|_| goes_on).unwrap_or(RaceRecord {
+                moment: self.log.len(),
+                explored: self.explored,
+                ..RaceRecord::default()
+            });
+            race.ids.push(id);
+            race.is_over = self.remaining() == Some(0);
+            self.races.push(race);
         }
     }
 
@@ -249,13 +256,20 @@ impl Ledger {
         for &id in ids {
             self.attempts.remove(&id);
             self.history.void(id);
-            let trial = self.history.request(id).trial;
-            if !self.history.is_seen(trial) {
-                self.supply.give_back(trial);
+            let request = self.history.request(id);
+            if !self.history.is_seen(request.trial) {
+                self.supply.give_back(request.trial);
+            }
+            if request.explores() {
+                self.explored -= 1;
+                let later = self.races.iter_mut().filter(|race| race.ids[0] > id);
+                later.for_each(|race| race.explored -= 1);
             }
         }
         self.races.retain_mut(|race| {
+            let length = race.ids.len();
             (race.ids).retain(|&id| self.history.status(id) != Status::Void);
+            race.is_over &= race.ids.len() == length;
             !race.ids.is_empty()
         });
     }

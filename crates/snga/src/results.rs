@@ -187,7 +187,8 @@ impl PartialEq for Evaluation {
 pub struct Recommendation {
     /// The point to use.
     pub point: Point,
-    /// Its value. With noise, the mean of measurements that played no part in choosing it.
+    /// Its value. With noise, the mean of measurements that played no part in choosing it. If
+    /// other results have overturned the winner of a race, it is the mean of all the point's results.
     pub value: f64,
     /// The standard error of `value`, widened where it rests on few measurements. There is none
     /// without noise, for an infinite value, nor while a noisy run has not yet measured its

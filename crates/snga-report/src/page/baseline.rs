@@ -1,6 +1,6 @@
 //! The answer beside the settings in use today.
 
-use snga::{Baseline, Change, Evaluation, Optimizer, Recommendation};
+use snga::{Baseline, Change, Optimizer, Recommendation};
 
 use super::axis::Axis;
 use super::limits::{Limit, Measured};
@@ -22,11 +22,11 @@ pub fn section(study: &Optimizer, best: Option<&Recommendation>) -> Option<Strin
     );
     let mut rows = Vec::new();
     if let Some(value) = baseline.value {
-        let metrics = means(study, baseline);
+        let metrics = &baseline.metrics;
         let measured = Measured {
             point: &baseline.point,
             value,
-            metrics: &metrics,
+            metrics,
         };
         let broken = Limit::all(study).into_iter();
         let broken = broken.filter(|limit| !limit.is_met(measured));
@@ -73,25 +73,6 @@ fn change(change: &Change) -> String {
     ]
     .map(|text| format!("<code>{}</code>", escape(&text)));
     format!("<tr><th>{name}</th><td>{from}</td><td>{to}</td></tr>")
-}
-
-/// The mean of each measurement over the baseline's successes.
-fn means(study: &Optimizer, baseline: &Baseline) -> Vec<(String, f64)> {
-    let is_own = |own: &Evaluation| own.outcome.value().is_some() && own.point == baseline.point;
-    let mut all: Vec<(String, f64, f64)> = Vec::new();
-    for (name, value) in study.history().filter(is_own).flat_map(|own| own.metrics) {
-        match all.iter_mut().find(|own| own.0 == name) {
-            Some((_, mean, count)) => {
-                *count += 1.0;
-                // Equal values have exactly their own mean, as one that lies on a limit must.
-                if value != *mean {
-                    *mean += (value - *mean) / *count;
-                }
-            }
-            None => all.push((name, value, 1.0)),
-        }
-    }
-    all.into_iter().map(|own| (own.0, own.1)).collect()
 }
 
 /// With noise, a gain is shown only if this interval lies above 0.

@@ -3,9 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::lineup;
-use super::race::Race;
+use super::race::{Arm, Race};
 use super::sample::Sample;
-use super::size::{MIN_ESTIMATIONS, STALE};
+use super::size::MIN_ESTIMATIONS;
 use super::spread::Spread;
 use crate::ledger::{Ledger, Purpose, RaceRecord, Tally, TrialId};
 use crate::results::{Baseline, Recommendation};
@@ -14,13 +14,14 @@ use crate::results::{Baseline, Recommendation};
 /// of the baseline, and in favour of any other trial.
 const RETREAT: f64 = 1.3;
 const UPSET: f64 = 2.8;
-/// With fewer degrees of freedom than this, an arm's noise is taken from the whole study.
+/// The winner of a race stays the answer while the search makes at least this many more evaluations.
+const STALE: u64 = 128;
+/// With fewer degrees of freedom than this, a trial's noise is taken from other trials too.
 const FEW: f64 = 3.0;
 /// The latest results that show how coarse the scores are.
 const WINDOW: usize = 1000;
 
 /// The results behind a reported value, and the spread of one of them unless it is provisional.
-#[derive(Clone)]
 struct Value {
     trial: TrialId,
     sample: Sample,
@@ -29,12 +30,10 @@ struct Value {
 
 impl Value {
     /// From all of a trial's results.
-    fn of(ledger: &Ledger, trial: TrialId) -> Self {
-        let sample = Sample::of(ledger, ledger.history.ids_of(trial));
-        let noise = None;
+    fn of(ledger: &Ledger, trial: TrialId, noise: Option<Spread>) -> Self {
         Self {
             trial,
-            sample,
+            sample: Sample::of(ledger, ledger.history.ids_of(trial)),
             noise,
         }
     }
@@ -45,7 +44,7 @@ impl Value {
     }
 
     fn is_feasible(&self) -> bool {
-        (self.sample.estimate.merit()).is_some_and(|merit| merit.breach == 0.0)
+        self.sample.estimate.is_feasible()
     }
 }
 
@@ -53,126 +52,118 @@ impl Value {
 /// contradict it or the search has long moved on. The model then names a provisional answer.
 pub(crate) fn recommend(ledger: &Ledger) -> Option<Recommendation> {
     let history = &ledger.history;
-    let (answer, baseline) = if ledger.setup.noisy {
-        let is_recent = |&index: &usize| {
-            let before = ledger.races[index].explored;
-            ledger.explored - before <= (STALE + 2 * ledger.width as u64).max(before / 2)
-        };
-        let mut recent = (0..ledger.races.len()).rev().take_while(is_recent);
-        let raced = recent.find_map(|index| outcome_of(ledger, index));
-        raced.or_else(|| Some((Value::of(ledger, lineup::provisional(ledger)?), None)))?
-    } else {
-        let (best, _) = history.totals.best?;
-        let mut answer = Value::of(ledger, history.request(best).trial);
+    let (best, _) = history.totals.best?;
+    if !ledger.setup.noisy {
+        let mut answer = Value::of(ledger, history.request(best).trial, None);
         answer.sample = Sample::of(ledger, [best]);
-        (answer, None)
-    };
-    let baseline = history.baseline.map(|trial| match baseline {
-        _ if trial == answer.trial => answer.clone(),
-        value => value.unwrap_or_else(|| Value::of(ledger, trial)),
-    });
-    recommendation(ledger, &answer, baseline)
+        return recommendation(ledger, &answer, &[]);
+    }
+    let searched = (ledger.explored).saturating_sub(history.pending.len() as u64);
+    let stale = STALE + 2 * ledger.width as u64;
+    let is_recent = |race: &&RaceRecord| searched <= race.explored + stale.max(race.explored / 2);
+    let mut recent = ledger.races.iter().rev().take_while(is_recent);
+    let raced = recent.find_map(|race| outcome_of(ledger, race));
+    raced.or_else(|| {
+        let trial = lineup::best_measured(ledger, ledger.remaining() != Some(0))?;
+        recommendation(ledger, &Value::of(ledger, trial, None), &[])
+    })
 }
 
-/// The answer that follows from a race and the results since, and the baseline's value in that race.
-fn outcome_of(ledger: &Ledger, index: usize) -> Option<(Value, Option<Value>)> {
-    let (record, earlier) = ledger.races[..=index].split_last()?;
-    let race = Race::of(ledger, record);
-    let winner = race.winner()?;
-    // A short race borrows values from earlier ones that had the same winner.
-    let (mut borrowed, mut count) = (Vec::new(), winner.held_out.ids.len());
-    for record in earlier.iter().rev() {
-        let more = estimations(ledger, record, winner.trial).count();
-        if more > 0 && (count as u64) < MIN_ESTIMATIONS {
-            borrowed.push(record);
-            count += more;
-        }
-    }
-    let value = |trial: TrialId| {
-        let arm = race.arm(trial)?;
-        let older = (borrowed.iter()).flat_map(|record| estimations(ledger, record, trial));
-        let sample = Sample::of(ledger, arm.held_out.ids.iter().copied().chain(older));
-        let noise = noise_of(ledger, &race, trial, &sample);
-        (!sample.ids.is_empty()).then_some(Value {
-            trial,
-            sample,
-            noise,
+/// The answer that follows from a race and the results since, once it has given a value.
+fn outcome_of(ledger: &Ledger, record: &RaceRecord) -> Option<Recommendation> {
+    let (history, race) = (&ledger.history, Race::of(ledger, record));
+    let (winner, first) = (race.winner()?, record.ids[0]);
+    let blocks = borrowed_blocks(ledger, winner, first);
+    let is_borrowed = |&id: &u64| id < first && blocks.contains(&history.block(id));
+    let value = |arm: &Arm| {
+        let borrowed = history.ids_of(arm.trial).filter(is_borrowed);
+        let sample = Sample::of(ledger, arm.held_out.iter().copied().chain(borrowed));
+        Some(Value {
+            trial: arm.trial,
+            noise: noise_of(ledger, arm, &sample),
+            sample: Some(sample).filter(|sample| !sample.ids.is_empty())?,
         })
     };
-    let baseline = ledger.history.baseline.and_then(value);
-    let mut answer = value(winner.trial)?;
-    if let Some(baseline) = &baseline {
-        let mut challengers = race.challengers().filter_map(|arm| value(arm.trial));
-        let better = match answer.trial == baseline.trial {
-            true => challengers.find(|other| other.beats(baseline, UPSET)),
-            false => Some(baseline.clone()).filter(|baseline| baseline.beats(&answer, RETREAT)),
-        };
-        answer = better.unwrap_or(answer);
-    }
-    Some(match upset(ledger, (record, &race), &answer) {
-        Some(other) => (other, None),
-        None => (answer, baseline),
-    })
-}
-
-fn estimations(ledger: &Ledger, race: &RaceRecord, trial: TrialId) -> impl Iterator<Item = u64> {
-    race.ids.iter().copied().filter(move |&id| {
-        let request = ledger.history.request(id);
-        request.trial == trial && request.purpose == Purpose::Estimate
-    })
-}
-
-/// The model's favourite, if the winner of a race is outside the limits or plainly worse than another
-/// trial.
-fn upset(ledger: &Ledger, (record, race): (&RaceRecord, &Race), winner: &Value) -> Option<Value> {
-    let history = &ledger.history;
-    // Later results that contradict the race widen the winner's spread, and say nothing of another's.
-    let raced = Sample::of(ledger, estimations(ledger, record, winner.trial));
-    let noise = noise_of(ledger, race, winner.trial, &raced);
-    let favourite = || {
-        let value = Value::of(ledger, lineup::best_measured(ledger)?);
-        Some(Value { noise, ..value }).filter(Value::is_feasible)
+    // An arm that was left early has missed the later blocks, and does not compare under a drift.
+    let kept_up = |arm: &&Arm| arm.estimations.len() + 1 >= winner.estimations.len();
+    let arms = (race.arms.iter()).filter(|arm| arm.is_baseline() || kept_up(arm));
+    let (won, values) = (value(winner)?, Vec::from_iter(arms.filter_map(value)));
+    let overturns = |other: &&Value| match history.baseline == Some(other.trial) {
+        true => other.beats(&won, RETREAT),
+        false => other.beats(&won, UPSET),
     };
-    if !winner.is_feasible() {
-        return favourite();
+    let answer = values.iter().find(overturns).unwrap_or(&won);
+
+    // Later results that contradict the race widen the winner's spread, and say nothing of another's.
+    let noise = noise_of(
+        ledger,
+        winner,
+        &Sample::of(ledger, winner.estimations.clone()),
+    );
+    let better = plainly_better(ledger, answer, noise, first);
+    // One result may be a fluke, so the model must agree.
+    let favourite = (!better.is_empty()).then(|| lineup::best_measured(ledger, false));
+    match favourite.flatten().filter(|trial| better.contains(trial)) {
+        Some(trial) => recommendation(ledger, &Value::of(ledger, trial, noise), &[]),
+        None => recommendation(ledger, answer, &values),
     }
+}
+
+/// A race that is too short for a value borrows the estimations of earlier races with the same
+/// winner. It takes whole races, the latest first. It began with the id `first`.
+fn borrowed_blocks(ledger: &Ledger, winner: &Arm, first: u64) -> Vec<u64> {
+    let (history, mut blocks) = (&ledger.history, Vec::new());
+    let is_own = |&&id: &&u64| {
+        let request = history.request(id);
+        request.trial == winner.trial && request.purpose == Purpose::Estimate
+    };
+    for race in ledger.races.iter().rev().filter(|race| race.ids[0] < first) {
+        if winner.held_out.len() + blocks.len() < MIN_ESTIMATIONS as usize {
+            blocks.extend(race.ids.iter().filter(is_own).map(|&id| history.block(id)));
+        }
+    }
+    blocks
+}
+
+/// The trials that are plainly better than the winner of a race that began with the id `first`.
+/// Each of their results is taken to have this `noise`.
+fn plainly_better(
+    ledger: &Ledger,
+    winner: &Value,
+    noise: Option<Spread>,
+    first: u64,
+) -> Vec<TrialId> {
+    let history = &ledger.history;
     // Beside a baseline, results from before the race do not compare, since there may be a drift.
-    let is_news = |id: u64| id > record.ids[0] && !history.request(id).is_of_race();
+    let is_news = |id: u64| id > first && !history.request(id).is_of_race();
     let has_news = |trial| history.ids_of(trial).any(is_news);
     let all_compare = history.baseline.is_none() || has_news(winner.trial);
-    let rivals = history.estimates().filter_map(|(trial, estimate)| {
-        let is_rival = trial != winner.trial && (all_compare || has_news(trial));
-        (is_rival && estimate.merit()?.breach == 0.0).then_some(estimate.score)
+    let is_ahead = |rival: Tally, place: u32| {
+        let lead = Some(rival.mean - winner.sample.mean()?).filter(|&lead| lead > 0.0)?;
+        let spread = noise?.times(1.0 / rival.count as f64);
+        // The more rivals there are, the further the luckiest goes. The latest are doubted least.
+        let z = (UPSET * UPSET + 2.0 * libm::log(place.into())).sqrt();
+        Some(lead > winner.sample.spread(winner.noise?).with(spread).reach(z))
+    };
+    let within = history.estimates().filter(|(_, own)| own.is_feasible());
+    let better = within.rev().zip(1..).filter(|&((trial, own), place)| {
+        let compares = || trial != winner.trial && (all_compare || has_news(trial));
+        !winner.is_feasible() || (is_ahead(own.score, place) == Some(true) && compares())
     });
-    let rivals: Vec<Tally> = rivals.collect();
-    let noise = noise?;
-    let (own, mean) = (winner.sample.spread(winner.noise?), winner.sample.mean()?);
-    // The more rivals there are, the further the luckiest goes.
-    let z = (UPSET * UPSET + 2.0 * libm::log(rivals.len() as f64)).sqrt();
-    let bar = |rival: &Tally| own.with(noise.times(1.0 / rival.count as f64)).reach(z);
-    let is_better = |rival: &Tally| rival.mean > mean && rival.mean - mean > bar(rival);
-    let other = rivals.iter().any(is_better).then(favourite)??;
-    (other.trial != winner.trial && other.sample.mean() > Some(mean)).then_some(other)
+    better.map(|((trial, _), _)| trial).collect()
 }
 
-/// The spread of one measurement of an arm. Noise may differ from one setting to the next, so it rests
-/// on the arm's own results unless they are very few.
-fn noise_of(ledger: &Ledger, race: &Race, trial: TrialId, held_out: &Sample) -> Option<Spread> {
-    held_out.mean().filter(|mean| mean.is_finite())?;
-    let samples = [held_out, &race.arm(trial)?.evidence].into_iter();
-    let spreads = samples.filter_map(|sample| Spread::pooled([sample.estimate.score]));
-    let raced = spreads.reduce(Spread::joined_with);
+/// The spread of one measurement in an arm's sample. Noise may differ from one setting to the next,
+/// so it rests on that sample and the arm's selection measurements, unless they are very few.
+fn noise_of(ledger: &Ledger, arm: &Arm, sample: &Sample) -> Option<Spread> {
+    sample.mean().filter(|mean| mean.is_finite())?;
     let overall = || Spread::pooled(ledger.history.estimates().map(|(_, all)| all.score));
-    let mut noise = match raced {
-        Some(raced) if raced.freedom >= FEW => raced,
-        Some(raced) => overall()
-            .filter(|&all| !raced.stands_against(all))
-            .unwrap_or(raced),
-        None => overall()?,
-    };
+    let selected = ledger.estimate(arm.selections.iter().copied());
+    let own = Spread::pooled([sample.estimate.score, selected.score]);
+    let mut noise = own.filter(|own| own.freedom >= FEW).or_else(overall)?;
     // Wins and losses, or small counts, may all be equal by chance. By Laplace's rule of
     // succession, the next still differs by a step one time in n + 2.
-    let least = smallest_step(ledger) / (held_out.ids.len() as f64 + 2.0).sqrt();
+    let least = smallest_step(ledger) / (sample.ids.len() as f64 + 2.0).sqrt();
     noise.deviation = noise.deviation.max(least);
     Some(noise)
 }
@@ -191,19 +182,26 @@ fn smallest_step(ledger: &Ledger) -> f64 {
     steps.reduce(f64::min).unwrap_or(0.0)
 }
 
-fn recommendation(ledger: &Ledger, answer: &Value, old: Option<Value>) -> Option<Recommendation> {
+/// The baseline's value is among the `raced` ones, if it was measured beside the answer.
+fn recommendation(ledger: &Ledger, answer: &Value, raced: &[Value]) -> Option<Recommendation> {
     let (history, direction) = (&ledger.history, ledger.setup.goal.direction);
-    let point_of = |value: &Value| history.space().trusted(history.point(value.trial));
-    let (point, sample) = (point_of(answer), &answer.sample);
-    let baseline = old.map(|old| Baseline {
-        value: old.sample.mean().map(|mean| direction.orient(mean)),
-        gain: sample.lead_over(&old.sample),
-        gain_error: (answer.noise.zip(old.noise)).map(|noise| match old.trial == answer.trial {
-            true => 0.0,
-            false => sample.spread_of_lead(&old.sample, noise.into()).error(),
-        }),
-        is_exact: !ledger.setup.noisy,
-        ..Baseline::new(point_of(&old), &point)
+    let point_of = |trial| history.space().trusted(history.point(trial));
+    let (point, sample) = (point_of(answer.trial), &answer.sample);
+    let baseline = history.baseline.map(|trial| {
+        let unraced = Value::of(ledger, trial, None);
+        let mut values = [answer].into_iter().chain(raced);
+        let old = values.find(|own| own.trial == trial).unwrap_or(&unraced);
+        Baseline {
+            value: old.sample.mean().map(|mean| direction.orient(mean)),
+            gain: sample.lead_over(&old.sample),
+            gain_error: (answer.noise.zip(old.noise)).map(|noise| match trial == answer.trial {
+                true => 0.0,
+                false => sample.spread_of_lead(&old.sample, noise.into()).error(),
+            }),
+            metrics: mean_metrics(ledger, &old.sample.ids),
+            is_exact: !ledger.setup.noisy,
+            ..Baseline::new(point_of(trial), &point)
+        }
     });
     Some(Recommendation {
         value: direction.orient(sample.mean()?),

@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use super::spread::Spread;
 use crate::ledger::{Estimate, Ledger, Tally};
 
-#[derive(Clone, Default)]
 pub(super) struct Sample {
     /// The successes.
     pub ids: Vec<u64>,
@@ -65,20 +64,5 @@ impl Sample {
         self.lead_over(other).is_some_and(|lead| {
             lead > noise.map_or(0.0, |noise| self.spread_of_lead(other, noise).reach(z))
         })
-    }
-
-    /// By how many standard errors its means are inside the nearest limit. One result does not tell.
-    pub fn safety(&self, limits: usize) -> f64 {
-        let of_limit = |limit: usize| {
-            let margin = (self.estimate.margins.get(limit)).filter(|margin| margin.count > 1)?;
-            let error = Spread::pooled([*margin]).map_or(0.0, |noise| self.spread(noise).deviation);
-            Some(if error > 0.0 {
-                margin.mean / error
-            } else {
-                f64::INFINITY.copysign(margin.mean + 0.0)
-            })
-        };
-        let all = (0..limits).map(|limit| of_limit(limit).unwrap_or(0.0));
-        all.fold(f64::INFINITY, f64::min)
     }
 }

@@ -26,28 +26,12 @@ impl Spread {
         (freedom > 0.0).then_some(Self { deviation, freedom })
     }
 
-    /// A spread from very few measurements can be far too small: by this much, one time in 300.
-    fn is_plainly_below(self, other: Self) -> bool {
-        other.deviation > self.deviation * (1.0 + libm::pow(300.0, 1.0 / self.freedom))
-    }
-
-    /// Whether this spread is to be believed over another estimate of the same.
+    /// Whether this spread is to be believed over another estimate of the same. One from very few
+    /// measurements can be far too small by chance, so it must differ by more than that.
     pub fn stands_against(self, other: Self) -> bool {
-        self.freedom >= ENOUGH || self.is_plainly_below(other) || other.is_plainly_below(self)
-    }
-
-    /// This spread pooled with another of the same trial, unless it stands against that. If the other
-    /// is plainly wider, these few measurements have only missed the trial's spikes.
-    pub fn joined_with(self, other: Self) -> Self {
-        if self.is_plainly_below(other) {
-            return other;
-        } else if self.stands_against(other) {
-            return self;
-        }
-        let freedom = self.freedom + other.freedom;
-        let [own, more] = [self, other].map(|one| one.times(one.freedom / freedom).deviation);
-        let deviation = libm::hypot(own, more);
-        Self { deviation, freedom }
+        let chance = 1.0 + libm::pow(300.0, 1.0 / self.freedom);
+        let is_near = (1.0 / chance..=chance).contains(&(self.deviation / other.deviation));
+        self.freedom >= ENOUGH || !is_near
     }
 
     /// The spread of a quantity that has this share of the variance.

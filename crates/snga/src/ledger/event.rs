@@ -95,6 +95,11 @@ impl Request {
         self.source != Source::Outside
     }
 
+    /// Whether it spends a part of the budget on learning what a trial scores.
+    pub fn explores(self) -> bool {
+        self.purpose == Purpose::Explore && self.is_charged()
+    }
+
     pub fn is_of_race(self) -> bool {
         matches!(self.purpose, Purpose::Select | Purpose::Estimate)
     }

@@ -95,9 +95,9 @@ impl History {
 
     /// Every trial that has succeeded, with its estimate. They come in the order of their first
     /// measurements, which is the same in a copy of the study.
-    pub fn estimates(&self) -> impl Iterator<Item = (TrialId, &Estimate)> {
-        let firsts = (self.measurements.iter().zip(0..)).filter(|&(own, id)| own.previous == id);
-        let trials = firsts.map(|(first, _)| first.request.trial);
+    pub fn estimates(&self) -> impl DoubleEndedIterator<Item = (TrialId, &Estimate)> {
+        let firsts = (0..self.next_id()).filter(|&id| self.measurement(id).previous == id);
+        let trials = firsts.map(|id| self.request(id).trial);
         (trials.map(|trial| (trial, &self.trial(trial).estimate)))
             .filter(|(_, estimate)| estimate.score.count > 0)
     }

@@ -48,6 +48,10 @@ impl Estimate {
         }
     }
 
+    pub fn is_feasible(&self) -> bool {
+        self.merit().is_some_and(|merit| merit.breach == 0.0)
+    }
+
     /// A trial is within a limit if its mean is. There is no merit without a success.
     pub fn merit(&self) -> Option<Merit> {
         let is_within = self.margins.iter().all(|margin| margin.mean >= 0.0);

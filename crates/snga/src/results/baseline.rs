@@ -27,6 +27,9 @@ pub struct Baseline {
     pub gain_error: Option<f64>,
     /// What the answer changes, in the order of the parameters.
     pub changes: Vec<Change>,
+    /// The means of its named measurements, over the results behind `value`.
+    #[doc(hidden)]
+    pub metrics: Vec<(String, f64)>,
     pub(crate) is_exact: bool,
 }
 
@@ -59,6 +62,7 @@ impl Baseline {
             value: None,
             gain: None,
             gain_error: None,
+            metrics: Vec::new(),
             is_exact: true,
         }
     }

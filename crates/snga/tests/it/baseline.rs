@@ -155,6 +155,44 @@ fn under_noise_the_changes_are_still_those_that_matter() {
 }
 
 #[test]
+fn under_noise_many_small_gains_are_not_given_up_for_fewer_changes() {
+    let is_changed = |x: &Point, flag: usize| f64::from(usize::from(x.x()[flag]) == flag % 2);
+    let gain = |x: &Point| (0..10).map(|i| is_changed(x, 5 * i)).sum::<f64>();
+    for (algorithm, budget, width) in [
+        (Algorithm::Auto, 60, 4),
+        (Algorithm::Auto, 100, 1),
+        (Algorithm::WaAsng, 80, 4),
+    ] {
+        let given_up = |seed: u64| {
+            let builder = flags().algorithm(algorithm).seed(seed).noisy(true);
+            let mut optimizer = builder.budget(budget).batch_size(width).build().unwrap();
+            run(&mut optimizer, |id, x| gain(x) + 0.6 * noise(seed, id));
+            let found = optimizer.history().map(|result| gain(&result.point));
+            found.fold(0.0, f64::max) - gain(&optimizer.recommend().unwrap().point)
+        };
+        let mean = (0..12).map(given_up).sum::<f64>() / 12.0;
+        assert!(mean < 1.0, "{algorithm}, {budget}: {mean}");
+    }
+}
+
+#[test]
+fn a_few_more_evaluations_do_not_bring_idle_changes_back() {
+    let stays_short = |&seed: &u64| {
+        let builder = flags().algorithm(Algorithm::Auto).seed(seed).noisy(true);
+        let mut optimizer = builder.batch_size(4).build().unwrap();
+        for budget in [100, 105] {
+            optimizer.set_budget(Some(budget)).unwrap();
+            run(&mut optimizer, |id, x| {
+                three_matter(x) + 0.3 * noise(seed, id)
+            });
+        }
+        changed(&optimizer).len() <= 6
+    };
+    let short = (0..20).filter(stays_short).count();
+    assert!(short >= 13, "{short}");
+}
+
+#[test]
 fn a_drift_adds_nothing_to_a_true_gain() {
     for (width, drift) in [(1, 0.2), (8, -0.2)] {
         let miss = |seed| {

@@ -50,6 +50,19 @@ fn later_replicates_join_the_value() {
 }
 
 #[test]
+fn candidates_that_are_out_or_cancelled_do_not_change_the_answer() {
+    for (mut optimizer, before) in finished_studies() {
+        optimizer.set_budget(Some(1000)).unwrap();
+        let batch = optimizer.ask_for(300).unwrap();
+        assert_eq!(optimizer.recommend().as_ref(), Some(&before));
+        for candidate in batch {
+            optimizer.cancel(candidate.id).unwrap();
+        }
+        assert_eq!(optimizer.recommend(), Some(before));
+    }
+}
+
+#[test]
 fn later_replicates_that_are_far_worse_move_the_answer() {
     for (mut optimizer, before) in finished_studies() {
         for step in 0..40 {
@@ -163,6 +176,72 @@ fn a_study_in_instalments_does_about_as_well_as_one_run() {
         };
         let ratio = regret(5) / regret(100);
         assert!(ratio < 1.5, "{algorithm}: {ratio}");
+    }
+}
+
+#[test]
+fn most_of_a_raised_budget_goes_to_the_search() {
+    let cases = [
+        (48, 8, 3),
+        (48, 8, 10),
+        (100, 1, 10),
+        (100, 8, 5),
+        (200, 1, 20),
+    ];
+    for (algorithm, (budget, width, more)) in
+        ALGORITHMS.into_iter().flat_map(|a| cases.map(|c| (a, c)))
+    {
+        let plain = bits(8).algorithm(algorithm).noisy(true);
+        for (builder, most) in [
+            (plain, more / 4),
+            (from_a_baseline(algorithm), 2 * more / 5),
+        ] {
+            let mut optimizer = builder.budget(budget).batch_size(width).build().unwrap();
+            run(&mut optimizer, measure);
+            optimizer.set_budget(Some(budget + more)).unwrap();
+            run(&mut optimizer, measure);
+            let added = optimizer.history().skip(budget as usize);
+            let raced =
+                added.filter(|e| [Origin::Selection, Origin::Estimation].contains(&e.origin));
+            assert!(
+                raced.count() as u64 <= most,
+                "{algorithm}: {budget} + {more}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_few_more_evaluations_do_not_make_the_same_answer_less_sure() {
+    for algorithm in ALGORITHMS {
+        let builder = maximizing(Space::categorical(&[3]).unwrap()).algorithm(algorithm);
+        let mut optimizer = builder.noisy(true).budget(400).build().unwrap();
+        let measure = |id, point: &Point| 10.0 * f64::from(point.x()[0]) + noise(0, id);
+        run(&mut optimizer, measure);
+        let before = optimizer.recommend().unwrap();
+        optimizer.set_budget(Some(405)).unwrap();
+        run(&mut optimizer, measure);
+        let after = optimizer.recommend().unwrap();
+        assert_eq!(after.point, before.point);
+        assert!(after.count > before.count, "{algorithm}: {after:?}");
+    }
+}
+
+#[test]
+fn instalments_of_one_round_go_on_searching_beside_a_baseline() {
+    let today = ranges(4).point_from_params((0..4).map(|i| (format!("x{i}"), 0.9.into())));
+    let builder = maximizing(ranges(4)).baseline(today.unwrap()).batch_size(5);
+    for algorithm in [Algorithm::Auto, Algorithm::WaAsng] {
+        let mut optimizer = builder.clone().algorithm(algorithm).build().unwrap();
+        for budget in (5..=100).step_by(5) {
+            optimizer.set_budget(Some(budget)).unwrap();
+            run(&mut optimizer, |_, x| {
+                -numbers(x).map(|x| (x - 0.3).abs()).sum::<f64>()
+            });
+        }
+        let searched = optimizer.history().filter(|e| e.origin == Origin::Search);
+        let searched = searched.count();
+        assert!(searched >= 50, "{algorithm}: {searched}");
     }
 }
 
