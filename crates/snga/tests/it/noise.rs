@@ -12,9 +12,13 @@ use crate::support::*;
 
 const SIGMA: f64 = 3.0;
 
-/// The bookkeeping of a long run is the same for every algorithm, and this one is quick.
-fn noisy() -> OptimizerBuilder {
-    bits(20).algorithm(Algorithm::Asng).noisy(true)
+fn noisy(algorithm: Algorithm) -> OptimizerBuilder {
+    bits(20).algorithm(algorithm).noisy(true)
+}
+
+/// The algorithms take turns over the seeds.
+fn seeded(seed: u64) -> OptimizerBuilder {
+    noisy(ALGORITHMS[seed as usize % ALGORITHMS.len()]).seed(seed)
 }
 
 fn measure(seed: u64) -> impl Fn(u64, &Point) -> f64 {
@@ -51,9 +55,12 @@ fn assert_honest(run_with_seed: impl Fn(u64) -> Optimizer) {
     );
 }
 
-fn stopped_by(reason: StopReason, builder: OptimizerBuilder) -> impl Fn(u64) -> Optimizer {
+fn stopped_by(
+    reason: StopReason,
+    settings: impl Fn(OptimizerBuilder) -> OptimizerBuilder,
+) -> impl Fn(u64) -> Optimizer {
     move |seed| {
-        let mut optimizer = builder.clone().seed(seed).build().unwrap();
+        let mut optimizer = settings(seeded(seed)).build().unwrap();
         run(&mut optimizer, measure(seed));
         assert_eq!(optimizer.stop_reason(), Some(reason));
         optimizer
@@ -62,37 +69,34 @@ fn stopped_by(reason: StopReason, builder: OptimizerBuilder) -> impl Fn(u64) -> 
 
 #[test]
 fn the_value_is_unbiased_at_the_end_of_a_budget() {
-    assert_honest(stopped_by(StopReason::Budget, noisy().budget(200)));
+    assert_honest(stopped_by(StopReason::Budget, |run| run.budget(200)));
 }
 
 #[test]
 fn the_value_is_unbiased_when_the_last_round_is_asked_whole() {
-    assert_honest(stopped_by(
-        StopReason::Budget,
-        noisy().budget(300).batch_size(50),
-    ));
+    assert_honest(stopped_by(StopReason::Budget, |run| {
+        run.budget(300).batch_size(50)
+    }));
 }
 
 #[test]
 fn the_value_is_unbiased_when_patience_runs_out() {
-    assert_honest(stopped_by(
-        StopReason::Patience,
-        noisy().patience(40).batch_size(4),
-    ));
+    assert_honest(stopped_by(StopReason::Patience, |run| {
+        run.patience(40).batch_size(4)
+    }));
 }
 
 #[test]
 fn the_value_is_unbiased_when_the_target_is_confirmed() {
-    assert_honest(stopped_by(
-        StopReason::Target,
-        noisy().target(16.0).budget(5000),
-    ));
+    assert_honest(stopped_by(StopReason::Target, |run| {
+        run.target(16.0).budget(5000)
+    }));
 }
 
 #[test]
 fn the_value_is_unbiased_when_results_come_out_of_order() {
     assert_honest(|seed| {
-        let mut optimizer = noisy().seed(seed).budget(200).build().unwrap();
+        let mut optimizer = seeded(seed).budget(200).build().unwrap();
         run_out_of_order(&mut optimizer, 8, measure(seed));
         optimizer
     });
@@ -101,7 +105,7 @@ fn the_value_is_unbiased_when_results_come_out_of_order() {
 #[test]
 fn the_value_is_unbiased_when_a_run_without_a_budget_is_left() {
     assert_honest(|seed| {
-        let mut optimizer = noisy().seed(seed).batch_size(10).build().unwrap();
+        let mut optimizer = seeded(seed).batch_size(10).build().unwrap();
         for _ in 0..15 + seed % 10 {
             let batch = optimizer.ask().unwrap();
             optimizer
@@ -115,10 +119,9 @@ fn the_value_is_unbiased_when_a_run_without_a_budget_is_left() {
 #[test]
 fn the_answer_is_truly_better_than_the_luckiest_sample() {
     for algorithm in ALGORITHMS {
-        let run_with_seed = stopped_by(
-            StopReason::Budget,
-            noisy().algorithm(algorithm).budget(240).batch_size(4),
-        );
+        let run_with_seed = stopped_by(StopReason::Budget, |run| {
+            run.algorithm(algorithm).budget(240).batch_size(4)
+        });
         let gains = (0..60_u32).map(|seed| {
             let optimizer = run_with_seed(seed.into());
             let remeasured = optimizer
@@ -142,48 +145,63 @@ fn the_answer_is_truly_better_than_the_luckiest_sample() {
 
 #[test]
 fn a_point_that_is_clearly_best_beats_the_model() {
-    let mut optimizer = noisy().budget(120).build().unwrap();
-    let needle = optimizer.space().point(&[1, 0].repeat(10)).unwrap();
-    optimizer.enqueue(&needle).unwrap();
-    run(&mut optimizer, |id, point| if *point == needle { 100.0 } else { matches(point) } + noise(0, id));
-    assert_eq!(optimizer.recommend().unwrap().point, needle);
+    for algorithm in ALGORITHMS {
+        let mut optimizer = noisy(algorithm).budget(120).build().unwrap();
+        let needle = optimizer.space().point(&[1, 0].repeat(10)).unwrap();
+        optimizer.enqueue(&needle).unwrap();
+        let truth = |point: &Point| {
+            if *point == needle {
+                100.0
+            } else {
+                matches(point)
+            }
+        };
+        run(&mut optimizer, |id, point| truth(point) + noise(0, id));
+        assert_eq!(optimizer.recommend().unwrap().point, needle);
+    }
 }
 
 #[test]
 fn a_lucky_sample_does_not_reach_the_target() {
-    let mut optimizer = noisy().target(50.0).budget(200).build().unwrap();
-    run(
-        &mut optimizer,
-        |id, point| if id == 30 { 60.0 } else { matches(point) },
-    );
-    assert_eq!(optimizer.stop_reason(), Some(StopReason::Budget));
-    assert!(optimizer.recommend().unwrap().value <= 20.0);
+    for algorithm in ALGORITHMS {
+        let mut optimizer = noisy(algorithm).target(50.0).budget(200).build().unwrap();
+        run(
+            &mut optimizer,
+            |id, point| if id == 30 { 60.0 } else { matches(point) },
+        );
+        assert_eq!(optimizer.stop_reason(), Some(StopReason::Budget));
+        assert!(optimizer.recommend().unwrap().value <= 20.0);
+    }
 }
 
 #[test]
 fn an_answer_is_provisional_until_it_is_measured_again() {
-    let mut optimizer = noisy().budget(300).batch_size(50).build().unwrap();
-    let batch = optimizer.ask().unwrap();
-    assert_eq!(optimizer.recommend(), None);
-    optimizer
-        .tell_all(batch.iter().map(|c| (c.id, matches(&c.point))))
-        .unwrap();
-    assert_eq!(optimizer.recommend().unwrap().standard_error, None);
+    for algorithm in ALGORITHMS {
+        let mut optimizer = noisy(algorithm).budget(300).batch_size(50).build().unwrap();
+        let batch = optimizer.ask().unwrap();
+        assert_eq!(optimizer.recommend(), None);
+        optimizer
+            .tell_all(batch.iter().map(|c| (c.id, matches(&c.point))))
+            .unwrap();
+        assert_eq!(optimizer.recommend().unwrap().standard_error, None);
+    }
 }
 
 #[test]
 fn a_time_limit_keeps_back_enough_to_finish_measuring() {
-    for (width, seconds) in [(1, 0.15), (1, 0.01), (8, 0.4), (120, 0.5)] {
-        let builder = noisy().budget(100_000).batch_size(width);
-        let mut optimizer = builder.time_limit(Duration::from_secs(4)).build().unwrap();
-        let tick = set_clock(&mut optimizer);
-        run(&mut optimizer, |id, point| {
-            tick(seconds / width as f64);
-            measure(0)(id, point)
-        });
-        assert_eq!(optimizer.stop_reason(), Some(StopReason::Time));
-        assert!(optimizer.recommend().unwrap().count >= 3, "{width}");
-        assert!((2.4..4.0).contains(&tick(0.0)), "{width}: {}", tick(0.0));
+    for algorithm in ALGORITHMS {
+        for (width, seconds) in [(1, 0.15), (1, 0.01), (8, 0.4), (120, 0.5)] {
+            let builder = noisy(algorithm).budget(100_000).batch_size(width);
+            let mut optimizer = builder.time_limit(Duration::from_secs(4)).build().unwrap();
+            let tick = set_clock(&mut optimizer);
+            run(&mut optimizer, |id, point| {
+                tick(seconds / width as f64);
+                measure(0)(id, point)
+            });
+            assert_eq!(optimizer.stop_reason(), Some(StopReason::Time));
+            assert!(optimizer.recommend().unwrap().count >= 3, "{width}");
+            assert!((2.4..4.0).contains(&tick(0.0)), "{width}: {}", tick(0.0));
+        }
     }
 }
 
@@ -211,17 +229,24 @@ fn timed(builder: OptimizerBuilder, seconds: impl Fn(f64, &Point) -> f64) -> Rec
 
 #[test]
 fn a_time_limit_allows_for_evaluations_that_have_become_slower() {
-    let seconds = |now: f64, _: &Point| if now < 5.0 { 0.02 } else { 0.5 };
-    let best = timed(noisy().budget(100_000), seconds);
-    assert!(best.count >= 5 && best.standard_error.is_some(), "{best:?}");
+    for algorithm in ALGORITHMS {
+        let seconds = |now: f64, _: &Point| if now < 5.0 { 0.02 } else { 0.5 };
+        let best = timed(noisy(algorithm).budget(100_000), seconds);
+        assert!(best.count >= 5 && best.standard_error.is_some(), "{best:?}");
+    }
 }
 
 #[test]
 fn a_time_limit_allows_for_a_slow_baseline() {
-    let today = Space::bits(20).unwrap().point(&[1, 0].repeat(10)).unwrap();
-    let seconds = |_, point: &Point| if *point == today { 2.0 } else { 0.4 };
-    let best = timed(noisy().budget(100_000).baseline(today.clone()), seconds);
-    assert!(best.count >= 5 && best.baseline.unwrap().shows_gain());
+    for algorithm in ALGORITHMS {
+        let today = Space::bits(20).unwrap().point(&[1, 0].repeat(10)).unwrap();
+        let seconds = |_, point: &Point| if *point == today { 2.0 } else { 0.4 };
+        let best = timed(
+            noisy(algorithm).budget(100_000).baseline(today.clone()),
+            seconds,
+        );
+        assert!(best.count >= 5 && best.baseline.unwrap().shows_gain());
+    }
 }
 
 #[test]
@@ -400,22 +425,24 @@ fn a_limit_that_only_early_results_broke_still_holds_for_the_answer() {
 
 #[test]
 fn a_penalty_in_the_mean_shows_in_the_error() {
-    for penalty in [1e6, 1e300, f64::INFINITY] {
-        let mut optimizer = noisy().budget(200).build().unwrap();
-        run(&mut optimizer, |id, point| {
-            if id == 198 {
-                -penalty
-            } else {
-                measure(0)(id, point)
-            }
-        });
-        let answer = optimizer.recommend().unwrap();
-        assert!(answer.value < -1e4);
-        assert!(
-            answer
-                .standard_error
-                .is_none_or(|error| error.is_finite() && error > -answer.value / 2.0)
-        );
+    for algorithm in ALGORITHMS {
+        for penalty in [1e6, 1e300, f64::INFINITY] {
+            let mut optimizer = noisy(algorithm).budget(200).build().unwrap();
+            run(&mut optimizer, |id, point| {
+                if id == 198 {
+                    -penalty
+                } else {
+                    measure(0)(id, point)
+                }
+            });
+            let answer = optimizer.recommend().unwrap();
+            assert!(answer.value < -1e4);
+            assert!(
+                answer
+                    .standard_error
+                    .is_none_or(|error| error.is_finite() && error > -answer.value / 2.0)
+            );
+        }
     }
 }
 
