@@ -32,9 +32,8 @@ pub(super) fn encode(events: &[Event], next_id: &mut u64, ledger: &Ledger) -> Ve
                     origin: request.origin().to_string(),
                     point: point(request.trial),
                     finals: is_first_estimation(id, ledger).then(|| {
-                        let baseline = ledger.history.baseline.filter(|&b| b != request.trial);
-                        let finalists = [request.trial].into_iter().chain(baseline).map(point);
-                        let finalists: Vec<Value> = finalists.collect();
+                        let finalists = [request.trial].into_iter().chain(ledger.history.baseline);
+                        let finalists: Vec<Value> = finalists.map(point).collect();
                         json!({"finalists": finalists, "selections": 0, "estimations": 1})
                     }),
                 }],
@@ -65,8 +64,12 @@ pub(super) fn encode(events: &[Event], next_id: &mut u64, ledger: &Ledger) -> Ve
     records
 }
 
+/// The first of its race that is not the baseline's.
 fn is_first_estimation(id: u64, ledger: &Ledger) -> bool {
-    let estimates = |&&id: &&u64| ledger.history.request(id).purpose == Purpose::Estimate;
+    let estimates = |&&id: &&u64| {
+        let request = ledger.history.request(id);
+        request.purpose == Purpose::Estimate && Some(request.trial) != ledger.history.baseline
+    };
     let race = || ledger.races.iter().rfind(|race| race.ids[0] <= id);
     estimates(&&id) && race().is_some_and(|race| race.ids.iter().find(estimates) == Some(&id))
 }
