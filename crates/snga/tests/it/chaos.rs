@@ -71,3 +71,61 @@ fn no_acknowledged_result_is_lost_doubled_or_given_to_another_point() {
         assert_eq!(successes(&Optimizer::load(&folder).unwrap()), told);
     }
 }
+
+#[test]
+fn however_a_study_is_amended_it_goes_on_and_a_copy_has_the_same_answer() {
+    for seed in 0..48 {
+        let (random, space) = (&mut Random::new(seed, 7), compiler_space());
+        let builder = maximizing(space.clone()).algorithm(ALGORITHMS[seed as usize % 4]);
+        let mut builder = builder.seed(seed).noisy(seed % 6 > 0).budget(12);
+        if random.below(2) == 0 {
+            builder = builder.baseline(space.point(&[1, 0, 0, 1, 0, 0, 0]).unwrap());
+        }
+        if random.below(2) == 0 {
+            builder = builder.subject_to("memory <= 4");
+        }
+        let mut optimizer = builder.build().unwrap();
+        for step in 0..250 {
+            let (pending, told) = (optimizer.pending(), history(&optimizer));
+            let out = pending.get(random.below(pending.len().max(1)));
+            let old = told.get(random.below(told.len().max(1)));
+            let mut measure = |point: &Point| {
+                let value = [f64::NAN, f64::NEG_INFINITY].get(random.below(30)).copied();
+                let value = value.unwrap_or(matches(point) + random.uniform());
+                [
+                    ("value", value),
+                    ("memory", matches(point) + random.uniform()),
+                ]
+            };
+            match (Random::new(seed, step).below(20), out, old) {
+                (0, Some(out), _) => optimizer.cancel(out.id).unwrap(),
+                (1, _, Some(old)) => optimizer.forget(old.id).unwrap(),
+                (2, _, Some(old)) => optimizer.enqueue(&old.point).unwrap(),
+                (3, _, Some(old)) => {
+                    _ = optimizer
+                        .add_result(&old.point, measure(&old.point))
+                        .unwrap()
+                }
+                (4, ..) => _ = optimizer.retry_failed().unwrap(),
+                (5, ..) => optimizer
+                    .set_budget(Some(optimizer.evaluations() + 1 + step % 40))
+                    .unwrap(),
+                (6..=16, Some(out), _) => optimizer.tell(out.id, measure(&out.point)).unwrap(),
+                _ => {
+                    let batch = optimizer.ask_for(1 + step as usize % 4).unwrap();
+                    let is_stuck = batch.is_empty() && pending.is_empty();
+                    assert!(
+                        !is_stuck || optimizer.stop_reason().is_some(),
+                        "{seed}, {step}"
+                    );
+                }
+            }
+            if step % 25 == 24 {
+                let copy = Optimizer::from_bytes(&optimizer.to_bytes().unwrap()).unwrap();
+                let [own, copied] =
+                    [&optimizer, &copy].map(|study| format!("{:?}", study.recommend()));
+                assert_eq!(own, copied, "{seed}, {step}");
+            }
+        }
+    }
+}
