@@ -13,7 +13,7 @@ use super::spread::Spread;
 use crate::keywords::Origin;
 use crate::ledger::{Ledger, Merit, Purpose, RaceRecord, Status, TrialId, count_changes};
 
-/// The arms that enter at the start. The baseline is one of them.
+/// The most arms that enter at the start. The baseline is one of them.
 const PLACES: usize = 3;
 /// The selection measurements that an arm gets before it can be dropped.
 const FIRST: usize = 2;
@@ -130,7 +130,8 @@ impl<'a> Race<'a> {
 
         // Arms enter at the start, and later in place of those that are dropped.
         let entered = self.challengers().count();
-        let has_place = entered + history.baseline.iter().len() < PLACES || contenders.len() == 1;
+        let places = (most / FIRST).clamp(2, PLACES - history.baseline.iter().len());
+        let has_place = entered < places || contenders.len() == 1;
         let has_room =
             has_place && may_select(FIRST) || self.challengers().all(|arm| self.is_unusable(arm));
         let is_in = |point: &RawPoint| {
@@ -148,7 +149,7 @@ impl<'a> Race<'a> {
 
         let selects = may_select(1) && (contenders.len() > 1 || selections < FIRST * 2);
         let arm = match selects {
-            true => in_turn(contenders.into_iter(), |arm| arm.selections.len()),
+            true => self.in_turn(contenders, |arm| arm.selections.len()),
             false => self.next_to_estimate(),
         };
         let trial = arm.unwrap_or(&self.arms[0]).trial;
@@ -180,9 +181,19 @@ impl<'a> Race<'a> {
             Some(arm.trial) == best
                 || (arm.breach < f64::INFINITY && (arm.is_baseline() || is_open))
         };
-        in_turn(self.arms.iter().filter(needs_value), |arm| {
-            arm.estimations.len()
-        })
+        let arms = self.arms.iter().filter(needs_value).collect();
+        self.in_turn(arms, |arm| arm.estimations.len())
+    }
+
+    /// The arm whose turn it is, given how many `turns` each has had. Beside a baseline every other
+    /// block goes backwards (ABBA), so that a steady drift adds the same to all.
+    fn in_turn<'r>(&self, arms: Vec<&'r Arm>, turns: impl Fn(&Arm) -> usize) -> Option<&'r Arm> {
+        let least = arms.iter().map(|arm| turns(arm)).min()?;
+        let mut due = arms.into_iter().filter(|arm| turns(arm) == least);
+        match least % 2 == 1 && self.ledger.history.baseline.is_some() {
+            true => due.next_back(),
+            false => due.next(),
+        }
     }
 
     fn beats(&self, arm: &Arm, other: &Arm, z: f64) -> bool {
@@ -228,19 +239,5 @@ impl<'a> Race<'a> {
             Some(Merit { breach, score })
         });
         assured >= Some(target)
-    }
-}
-
-/// The arm whose turn it is, given how many `turns` each has had. Every other block goes backwards
-/// (ABBA), so that a steady drift adds the same to all.
-fn in_turn<'a>(
-    arms: impl DoubleEndedIterator<Item = &'a Arm> + Clone,
-    turns: impl Fn(&Arm) -> usize,
-) -> Option<&'a Arm> {
-    let least = arms.clone().map(&turns).min()?;
-    let mut due = arms.filter(|arm| turns(arm) == least);
-    match least % 2 {
-        0 => due.next(),
-        _ => due.next_back(),
     }
 }
