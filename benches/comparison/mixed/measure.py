@@ -1,7 +1,7 @@
 """Runs snga's side, and makes the tables and the figure."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -11,9 +11,9 @@ from .. import ours, protocol, settings
 from ..results import Result
 from ..tables import estimate, markdown
 from . import cache, plot, tables
-from .ours import Snga
+from .ours import InInstalments, Snga
 from .peers import GAUSSIAN_PROCESS
-from .protocol import PLANS, SEEDS, Plan, Runs, run
+from .protocol import PLANS, SEEDS, Brief, Plan, Runs, run
 from .tables import OURS
 from .tasks import EXACT
 
@@ -24,9 +24,9 @@ _TIMED = ["hpolib-protein", "nas-cifar100", "mixint-f8-d10", "bbob-f17-d10"]
 """One task of each kind of space."""
 
 
-def _runs(pool: Executor, plan: Plan, seeds: range) -> Runs:
+def _runs(pool: Executor, plan: Plan, seeds: range, start: Callable[[Brief], Snga] = Snga) -> Runs:
     print(f"running snga: {plan}", file=sys.stderr)
-    started = {t.name: pool.map(partial(run, Snga, t, plan), seeds) for t in plan.tasks}
+    started = {t.name: pool.map(partial(run, start, t, plan), seeds) for t in plan.tasks}
     return {task: list(runs) for task, runs in started.items()}
 
 
@@ -72,5 +72,11 @@ def sections(docs: Path, seed_count: int, cached: bool) -> Iterator[tuple[str, s
             "10 workers, out of order": _runs(pool, Plan(100, 10, out_of_order=True), seeds),
         }
         yield "mixed workers", tables.parallel(ways)
+        plans = {"Without noise": Plan(100), "With noise": Plan(100, noisy=True)}
+        pairs = {
+            name: (fields[plan][OURS], _runs(pool, plan, seeds, InInstalments))
+            for name, plan in plans.items()
+        }
+        yield "mixed instalments", tables.instalments(pairs)
         yield "mixed bits", _bits(pool, seeds)
     yield "mixed costs", _costs()

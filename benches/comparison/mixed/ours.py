@@ -1,6 +1,7 @@
 """snga's `auto`, through its Python interface."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import snga
@@ -49,3 +50,17 @@ class Snga:
         best = self._inner.recommend()
         assert best is not None
         return self._point(best.params)
+
+
+class InInstalments(Snga):
+    """Its budget starts at five, and is raised by five each time that it is spent."""
+
+    STEP = 5
+
+    def __init__(self, brief: Brief) -> None:
+        super().__init__(replace(brief, budget=self.STEP))
+
+    def ask(self, count: int) -> list[tuple[Any, Point]]:
+        if self._inner.stop_reason == "budget":
+            self._inner.budget = self._inner.evaluations + self.STEP
+        return super().ask(count)

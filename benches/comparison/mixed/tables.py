@@ -89,6 +89,15 @@ def parallel(ways: Mapping[str, Runs]) -> str:
     )
 
 
+def instalments(pairs: Mapping[str, tuple[Runs, Runs]]) -> str:
+    """For each kind of task, one run and the same budget in instalments."""
+    rows = []
+    for name, pair in pairs.items():
+        whole, parts = (log_regret(runs.values()) for runs in pair)
+        rows.append([name, _regret(whole), _regret(parts), _ratio(parts, whole)])
+    return markdown(["Regret, %", "One run of 100", "Twenty instalments of five", "Ratio"], rows)
+
+
 def costs(pairs: Mapping[str, tuple[Run, Run]]) -> str:
     """Our cost and GPSampler's on each task, and their geometric means."""
     times = {task: [run.microseconds / 1000 for run in pair] for task, pair in pairs.items()}
